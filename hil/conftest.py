@@ -4,9 +4,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from datumlink.board.flash import flash_board
 from datumlink.errors import BoardError, DatumlinkError
 from datumlink.geoid import Box, build_tile, load_grid
+from datumlink.installer.flash import flash_board
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 from datumlink.sim import SimulatedBoard

@@ -7,10 +7,10 @@ from contextlib import contextmanager, suppress
 import numpy as np
 import serial
 
-from datumlink.board.link import Link
-from datumlink.board.ports import open_port
 from datumlink.errors import BoardError, InputError
 from datumlink.geoid import FirstMatch, Grid, cut_from, expected_geoid
+from datumlink.link.client import Link
+from datumlink.link.ports import open_port
 from datumlink.nmea import Rewriter
 from datumlink.verify import Result, compare_streams
 from hil.benchmarks.tracks import Points

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from datumlink.board.link import Link
 from datumlink.errors import BoardError
+from datumlink.link.client import Link
 from hil import faults
 from hil.adapters import play
 from hil.benchmarks import tracks

@@ -4,7 +4,7 @@ import threading
 from abc import ABC, abstractmethod
 from typing import Self
 
-from datumlink.board.ports import open_port
+from datumlink.link.ports import open_port
 
 
 class PortWorker(ABC):

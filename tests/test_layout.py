@@ -41,7 +41,13 @@ def test_the_firmware_needs_only_built_ins():
 
 @pytest.mark.parametrize("package", ["reference", "nmea", "geoid", "points"])
 def test_the_reference_knows_nothing_of_the_board(package):
-    board_side = ("datumcore", "datumlink.board", "datumlink.sim", "datumlink.verify")
+    board_side = (
+        "datumcore",
+        *(
+            f"datumlink.{name}"
+            for name in ("board", "compiler", "link", "installer", "sim", "verify")
+        ),
+    )
     assert not [n for n in imports_under(f"host/datumlink/{package}") if n.startswith(board_side)]
 
 

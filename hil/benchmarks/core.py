@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from datumlink.board.build import build_files
+from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, Tile, build_tile, egm2008
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings

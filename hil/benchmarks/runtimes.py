@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from datumlink._resources import FIRMWARE_DIR
-from datumlink.board.build import build_files, write_files
+from datumlink.compiler.build import build_files, write_files
 from datumlink.geoid import Tile
 from datumlink.settings import Settings
 from datumlink.sim import simulated_arch

@@ -1,7 +1,7 @@
 import pytest
 
 from datumlink import sim
-from datumlink.board.build import build_files
+from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings

@@ -10,11 +10,12 @@ from unittest.mock import patch
 
 import pytest
 
-from datumlink.board import _repl, flash
-from datumlink.board.build import build_files
-from datumlink.board.link import Link
+from datumlink.compiler.build import build_files
 from datumlink.errors import BoardError
 from datumlink.geoid import Box, build_tile, egm2008
+from datumlink.installer import flash
+from datumlink.link import repl as _repl
+from datumlink.link.client import Link
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 from datumlink.sim import SimulatedBoard
@@ -258,7 +259,7 @@ def test_the_bridge_fits_the_heap_of_a_pyboard(new, bytecode):
 
 
 def test_a_boot_py_that_takes_longer_than_an_answer_may(new, monkeypatch):
-    monkeypatch.setattr("datumlink.board.link._KNOCKS", 1)
+    monkeypatch.setattr("datumlink.link.client._KNOCKS", 1)
     monkeypatch.setattr(_repl, "_ANSWER_S", 2)
     with SimulatedBoard({"boot.py": b"import time\nprint('joining')\ntime.sleep(2.5)\n"}) as board:
         assert flash.flash_board(board.port, new.settings, [new.tile]).check.passed

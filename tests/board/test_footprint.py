@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from datumlink.board import _protocol as protocol
-from datumlink.board.build import build_files, write_files
-from datumlink.board.compile import compile_module
+from datumlink.compiler.build import build_files, write_files
+from datumlink.compiler.mpy import compile_module
+from datumlink.link import protocol
 from datumlink.sim._runtime import find_micropython
 from tests.board.streams import expected, fixes, without_dtm
 

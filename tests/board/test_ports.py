@@ -9,8 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from datumlink.board import ports
 from datumlink.errors import BoardError
+from datumlink.link import ports
 from tests.support import assert_refused, run_cli
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs pseudo-terminals")

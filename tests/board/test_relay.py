@@ -10,9 +10,9 @@ import pytest
 
 import datumcore
 import datumcore.console
-from datumlink.board import _protocol as protocol
-from datumlink.board import headroom
-from datumlink.board.build import write_files
+from datumlink.compiler.build import write_files
+from datumlink.installer import headroom
+from datumlink.link import protocol
 from tests.board.fake_ports import FakePort, FakeSystem
 from tests.board.streams import expected, fixes, without_dtm
 

@@ -8,7 +8,7 @@ from sys import modules
 from unittest import mock
 
 import datumcore
-from datumlink.board.build import build_files, write_files
+from datumlink.compiler.build import build_files, write_files
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings

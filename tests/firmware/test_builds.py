@@ -8,8 +8,8 @@ import pytest
 import datumcore
 import datumlink
 from datumlink._resources import FIRMWARE_DIR
-from datumlink.board.build import build_files
-from datumlink.board.compile import VIPER_ARCHITECTURES, decode_mpy
+from datumlink.compiler.build import build_files
+from datumlink.compiler.mpy import VIPER_ARCHITECTURES, decode_mpy
 from datumlink.reference.gauss_kruger import GaussKruger
 from hil.benchmarks import tracks
 from hil.benchmarks.runtimes import ARM_COMMAND, FASTEST, Build

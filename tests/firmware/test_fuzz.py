@@ -12,7 +12,7 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 import datumcore
-from datumlink.board.build import build_files
+from datumlink.compiler.build import build_files
 from datumlink.geoid import FirstMatch
 from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.verify import compare_streams

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import datumcore
-from datumlink.board.build import build_files, write_files
-from datumlink.board.config import parse_config
+from datumlink.compiler.build import build_files, write_files
+from datumlink.compiler.config import parse_config
 from datumlink.errors import InputError
 from hil.benchmarks.accuracy import read_ggas
 from tests.firmware.cores import bridge_for, loaded, settings, stream, tile

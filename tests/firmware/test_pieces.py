@@ -6,7 +6,7 @@ import pytest
 
 import datumcore
 from datumcore import geocentric
-from datumlink.board.build import build_files, write_files
+from datumlink.compiler.build import build_files, write_files
 from datumlink.reference.gauss_kruger import GaussKruger
 from hil.benchmarks import tracks
 from hil.benchmarks.runtimes import FASTEST, Build

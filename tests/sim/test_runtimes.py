@@ -8,9 +8,9 @@ from importlib.util import find_spec
 
 import pytest
 
-from datumlink.board.link import Link
 from datumlink.errors import BoardError
 from datumlink.geoid import Box, build_tile, egm2008
+from datumlink.link.client import Link
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 from datumlink.sim import SimulatedBoard, running_board, simulated_arch

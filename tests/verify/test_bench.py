@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from datumlink.board.build import build_files
+from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.sim import SimulatedBoard, simulated_arch
 from hil import test_endurance as endurance

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from datumlink.board.build import build_files
 from datumlink.cli import main
+from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008, load_grid
 from datumlink.sim import SimulatedBoard, running_board, simulated_arch
 from datumlink.verify import quick_check

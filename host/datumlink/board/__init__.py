@@ -1,1 +1,1 @@
-"""Building the firmware, putting it on a board, and talking to the board."""
+"""The public names of `compiler`, `link` and `installer`. No code of the package imports these."""

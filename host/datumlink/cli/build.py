@@ -2,8 +2,6 @@
 
 import argparse
 
-from datumlink.board.build import build_files, write_files
-from datumlink.board.headroom import baud_warning
 from datumlink.cli._board_options import (
     add_board_options,
     advise_on_tiles,
@@ -12,6 +10,8 @@ from datumlink.cli._board_options import (
     wiring_from_args,
 )
 from datumlink.cli._fix_options import settings_from_args
+from datumlink.compiler.build import build_files, write_files
+from datumlink.installer.headroom import baud_warning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

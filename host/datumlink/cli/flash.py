@@ -5,8 +5,6 @@ import argparse
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress
 
-from datumlink.board.flash import flash_board
-from datumlink.board.headroom import baud_warning
 from datumlink.cli._board_options import (
     PORT_HELP,
     add_board_options,
@@ -17,6 +15,8 @@ from datumlink.cli._board_options import (
     wiring_rows,
 )
 from datumlink.cli._fix_options import settings_from_args
+from datumlink.installer.flash import flash_board
+from datumlink.installer.headroom import baud_warning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,10 +2,10 @@
 
 import argparse
 
-from datumlink.board.link import Link, Status
 from datumlink.cli._board_options import PORT_HELP, note, wiring_rows
 from datumlink.cli._query import add_json_option, print_json
 from datumlink.geoid import TileInfo
+from datumlink.link.client import Link, Status
 from datumlink.nmea import COUNTERS, advice
 
 _TRAFFIC = {

@@ -6,14 +6,14 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from datumlink.board.headroom import RECEIVER_BAUD
-from datumlink.board.status import Status
 from datumlink.cli._board_options import baud_rate
 from datumlink.cli._fix_options import add_fix_options, settings_from_args
 from datumlink.cli._query import number
 from datumlink.cli._route_options import gauss_kruger_from_args, route_contradictions
 from datumlink.errors import InputError
 from datumlink.geoid import Tile, load_grid, read_tile
+from datumlink.installer.headroom import RECEIVER_BAUD
+from datumlink.link.status import Status
 from datumlink.verify import Result
 from datumlink.verify.job import GivenBoard, Job, verify_log, verify_receiver
 from datumlink.verify.outputs import check_outputs, despite_closed_pipe

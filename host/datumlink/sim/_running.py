@@ -29,7 +29,7 @@ def running_board(settings: "Settings", tiles: Sequence["Tile"]) -> Iterator[Run
 
     Without MicroPython or pseudo-terminals the core runs under CPython, and `runtime` says so.
     """
-    from datumlink.board.build import build_files  # here, so that a blank board needs no numpy
+    from datumlink.compiler.build import build_files  # here, so that a blank board needs no numpy
 
     arch = simulated_arch()
     files = build_files(settings, tiles, arch)

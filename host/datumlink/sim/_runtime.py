@@ -56,7 +56,7 @@ def find_micropython() -> MicroPython | None:
 def simulated_arch() -> str | None:
     """The `--arch` whose native code the simulated board loads; None if it takes only bytecode."""
     # Imported here, as a blank board needs no compiler.
-    from datumlink.board.compile import decode_mpy
+    from datumlink.compiler.mpy import decode_mpy
 
     micropython = find_micropython()
     return decode_mpy(micropython.mpy)[0] if micropython else None

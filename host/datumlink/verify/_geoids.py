@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from datumlink.board.status import Status
 from datumlink.errors import InputError
 from datumlink.geoid import FirstMatch, Geoid, Grid, Tile, cut_from, egm2008, expected_geoid
+from datumlink.link.status import Status
 from datumlink.verify._result import TileUse
 
 

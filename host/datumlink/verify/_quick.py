@@ -3,9 +3,9 @@
 import random
 from collections.abc import Iterator, Sequence
 
-from datumlink.board.link import Link
 from datumlink.geoid import Box, Grid, Tile
 from datumlink.geoid.box import WORLD
+from datumlink.link.client import Link
 from datumlink.nmea._composing import framed, position_fields
 from datumlink.settings import MAX_DECIMALS
 from datumlink.verify._result import Result

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self
 
-from datumlink.board.ports import close_port, lasting_name, open_port, port_errors
 from datumlink.errors import BoardError, InputError
+from datumlink.link.ports import close_port, lasting_name, open_port, port_errors
 
 _FIRST_BYTE_S = 6
 _RETRY_S = 0.25

@@ -14,8 +14,8 @@ from datumlink.verify._summary import summary
 from datumlink.verify._wording import headline
 
 if TYPE_CHECKING:
-    from datumlink.board.status import Status
     from datumlink.geoid import TileInfo
+    from datumlink.link.status import Status
 
 Verdict = Literal["pass", "fail", "nothing_compared", "board_failed"]
 

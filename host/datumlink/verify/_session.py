@@ -4,9 +4,9 @@ import re
 import time
 from collections.abc import Callable, Iterable, Sequence
 
-from datumlink.board.link import BenchSession, Link
 from datumlink.errors import BoardError
 from datumlink.geoid import Grid, Tile
+from datumlink.link.client import BenchSession, Link
 from datumlink.verify._comparison import Comparison
 from datumlink.verify._geoids import expect_of
 from datumlink.verify._result import Mismatch, Result, Run

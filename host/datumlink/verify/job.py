@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from datumlink._output import atomic_output
-from datumlink.board.link import Link
-from datumlink.board.status import Status
 from datumlink.errors import BoardError
 from datumlink.geoid import FirstMatch, Grid, Tile, egm2008, tiles_around, world_tile
+from datumlink.link.client import Link
+from datumlink.link.status import Status
 from datumlink.nmea import Fix, Log, Position, Rewriter, open_log, positions
 from datumlink.settings import Settings
 from datumlink.sim import running_board

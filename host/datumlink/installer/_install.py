@@ -11,10 +11,10 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 
-from datumlink.board._repl import BoardCodeError, Repl
-from datumlink.board._stopped import FINISH_MODULE, finish_interrupted_flash
-from datumlink.board.config import CONFIG_NAME
+from datumlink.compiler.config import CONFIG_NAME
 from datumlink.errors import BoardError
+from datumlink.link.repl import BoardCodeError, Repl
+from datumlink.link.stopped import FINISH_MODULE, finish_interrupted_flash
 
 _STAGE = "datumlink.new"
 _CORE = "datumcore"

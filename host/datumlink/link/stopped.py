@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import serial
 
-from datumlink.board._repl import BoardCodeError, Repl
-from datumlink.board.build import MAIN_MARK
-from datumlink.board.config import CONFIG_NAME
+from datumlink.compiler.build import MAIN_MARK
+from datumlink.compiler.config import CONFIG_NAME
 from datumlink.errors import BoardError
+from datumlink.link.repl import BoardCodeError, Repl
 
 FINISH_MODULE = "datumlink_finish"  # firmware/main.py imports it
 _FACTORY_MAIN = b"# main.py -- put your code here!"  # on every new Pyboard

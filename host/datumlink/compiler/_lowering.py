@@ -9,7 +9,7 @@ import ast
 from functools import cache
 from pathlib import Path
 
-from datumlink.board._viper import (
+from datumlink.compiler._viper import (
     POINTER_CASTS,
     callee_of,
     make_viper,

@@ -11,9 +11,9 @@ import serial
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from datumlink.board._protocol import REPL_KEY
-from datumlink.board.ports import READ_TIMEOUT_S, port_errors
 from datumlink.errors import BoardError
+from datumlink.link.ports import READ_TIMEOUT_S, port_errors
+from datumlink.link.protocol import REPL_KEY
 
 _BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _WAKE_ATTEMPTS = 4

@@ -8,7 +8,7 @@ from pathlib import Path
 import mpy_cross
 
 from datumlink._resources import FIRMWARE_DIR
-from datumlink.board._lowering import lower, merged_modules
+from datumlink.compiler._lowering import lower, merged_modules
 from datumlink.errors import InputError
 
 __all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Putting a build on a board, and proving that it runs."""

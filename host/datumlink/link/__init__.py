@@ -1,0 +1,1 @@
+"""The serial link: ports, the REPL and the console protocol."""

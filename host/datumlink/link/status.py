@@ -1,0 +1,66 @@
+"""What a running bridge says about itself."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Self
+
+from datumlink.compiler.config import BoardConfig, parse_config
+
+__all__ = ["Status"]
+
+_TRAFFIC = ("received_bytes", "sent_bytes", "dropped_bytes", "returned_bytes")
+
+
+@dataclass(frozen=True)
+class Status:
+    """`counters` and `traffic` are those of the field stream; a bench session has its own."""
+
+    firmware_version: str
+    platform: str
+    implementation: str  # "micropython 1.26.0"
+    emitter: str  # "viper" or "bytecode"
+    simulated: bool
+    config: BoardConfig
+    tile_errors: tuple[str, ...]
+    free_heap_bytes: int | None  # None under CPython
+    counters: dict[str, int]
+    traffic: dict[str, int]
+    wiring: dict[str, Any]  # as in use: the configuration's, with the board's defaults filled in
+
+    @classmethod
+    def _from_reply(cls, body: bytes) -> Self:
+        line, _, config = body.partition(b"\n")
+        said = json.loads(line)
+        name, version = said["implementation"]
+        return cls(
+            firmware_version=said["firmware"],
+            platform=said["platform"],
+            implementation=f"{name} {'.'.join(map(str, version))}",
+            emitter="viper" if said["viper"] else "bytecode",
+            simulated=said.get("simulated", True),
+            config=parse_config(config),
+            tile_errors=tuple(said["tile_errors"]),
+            free_heap_bytes=said["free_heap"],
+            counters=dict(said["counters"]),
+            traffic=dict(zip(_TRAFFIC, said.get("traffic", ()), strict=False)),
+            wiring=said.get("wiring", {}),
+        )
+
+    def is_damaged(self, tile_name: str) -> bool:
+        return any(error.startswith(tile_name) for error in self.tile_errors)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "firmware_version": self.firmware_version,
+            "platform": self.platform,
+            "implementation": self.implementation,
+            "emitter": self.emitter,
+            "simulated": self.simulated,
+            "settings": self.config.settings.to_dict(),
+            "tiles": [{"file": name, **info.to_dict()} for name, info in self.config.tiles],
+            "tile_errors": list(self.tile_errors),
+            "wiring": self.wiring,
+            "free_heap_bytes": self.free_heap_bytes,
+            "counters": self.counters,
+            "traffic": self.traffic,
+        }
