@@ -1,6 +1,6 @@
 """The reference's side of docs/stream.md: NMEA streams rewritten in float64.
 
-Each block of input goes through `_framing`, `_judge`, `_shift`, `_plan` and `_printing` as columns
+Each block of input goes through `_sentences`, `_fields`, `_shift`, `_added` and `_output` as columns
 of arrays. `convert_nmea` stops there; `Rewriter` goes on to describe the result piece by piece.
 """
 

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from datumlink.geoid import Geoid
+from datumlink.nmea._added import Plan, make_plan
 from datumlink.nmea._counters import COUNTERS
-from datumlink.nmea._describing import Describer
+from datumlink.nmea._fields import Verdict, judge
 from datumlink.nmea._frames import carry_position
-from datumlink.nmea._framing import Block, Framer
-from datumlink.nmea._judge import Verdict, judge
+from datumlink.nmea._output import Printed, print_block
 from datumlink.nmea._pieces import Piece
-from datumlink.nmea._plan import Plan, make_plan
-from datumlink.nmea._printing import Printed, print_block
+from datumlink.nmea._sentences import Block, Framer
 from datumlink.nmea._shift import Shifter
+from datumlink.nmea._transcript import Describer
 from datumlink.settings import Settings
 
 # Large enough to spread the cost of each numpy call thin, and small enough to stay in the cache.

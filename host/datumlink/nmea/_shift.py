@@ -8,8 +8,8 @@ import numpy as np
 from datumlink._readers.numbers import LENGTH_UNITS_M
 from datumlink.geoid import Geoid
 from datumlink.nmea._arrays import Bools, Floats, Last
-from datumlink.nmea._framing import Sentences
-from datumlink.nmea._judge import JUDGED_METRE_DECIMALS, Reading, Verdict
+from datumlink.nmea._fields import JUDGED_METRE_DECIMALS, Reading, Verdict
+from datumlink.nmea._sentences import Sentences
 from datumlink.reference.routes import Route
 from datumlink.settings import Settings
 

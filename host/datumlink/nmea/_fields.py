@@ -7,9 +7,9 @@ from typing import get_args
 import numpy as np
 
 from datumlink.nmea._arrays import Bools, Floats, Ints, Spans, characters, checksums, count, windows
-from datumlink.nmea._framing import Sentences
 from datumlink.nmea._layouts import LAYOUTS, FixTest
 from datumlink.nmea._numbers import Numbers, read_numbers
+from datumlink.nmea._sentences import Sentences
 
 # Limits are judged on the digits that the board reads, so that the two always give one verdict.
 _JUDGED_MINUTE_DECIMALS = 8

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from datumlink.nmea._added import DTM_METRE_DECIMALS, DTM_MINUTE_DECIMALS, PLANE_DECIMALS, Plan
 from datumlink.nmea._arrays import Bools, Ints, Spans
+from datumlink.nmea._fields import Verdict
 from datumlink.nmea._frames import carry_position
-from datumlink.nmea._framing import Block
-from datumlink.nmea._judge import Verdict
 from datumlink.nmea._layouts import LAYOUTS, Layout
+from datumlink.nmea._output import Printed
 from datumlink.nmea._pieces import Added, Dropped, Fix, Number, Passed, Piece, Position, Quantity
-from datumlink.nmea._plan import DTM_METRE_DECIMALS, DTM_MINUTE_DECIMALS, PLANE_DECIMALS, Plan
-from datumlink.nmea._printing import Printed
+from datumlink.nmea._sentences import Block
 
 _CR, _LF = b"\r\n"
 _ALL = slice(None)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from datumlink.nmea._arrays import Bools, Floats, Ints, characters
-from datumlink.nmea._framing import Sentences
-from datumlink.nmea._judge import Reading, Verdict
+from datumlink.nmea._fields import Reading, Verdict
+from datumlink.nmea._sentences import Sentences
 from datumlink.nmea._shift import Shift
 from datumlink.reference.gauss_kruger import MAX_MERIDIAN_OFFSET_DEG
 from datumlink.settings import Settings

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from datumlink.nmea._added import DTM_METRE_DECIMALS, DTM_MINUTE_DECIMALS, PLANE_DECIMALS, Plan
 from datumlink.nmea._arrays import Bools, Bytes, Floats, Ints, Spans, characters, checksums, count
 from datumlink.nmea._numbers import Text, join, print_angle, print_decimal, print_offset
-from datumlink.nmea._plan import DTM_METRE_DECIMALS, DTM_MINUTE_DECIMALS, PLANE_DECIMALS, Plan
 
 _MAX_TIME_CHARACTERS = 16
 _HEX_DIGITS = np.frombuffer(b"0123456789ABCDEF", np.uint8)
