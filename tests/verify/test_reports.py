@@ -8,8 +8,8 @@ import pytest
 
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.verify._junit import junit_xml
+from datumlink.verify._record import Mismatch, TileUse
 from datumlink.verify._report import report_html
-from datumlink.verify._result import Mismatch, TileUse
 from datumlink.verify._statistics import Latency, Thinned, Timeline
 from tests.verify.streams import SHORT, compare, edit, gga, plus
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from datumlink.verify._ground import wrapped_deg
-from datumlink.verify._result import Result
+from datumlink.verify._record import Record
 from datumlink.verify._statistics import HISTOGRAM_EDGES_MM
 from datumlink.verify._wording import TOLERANCE_MM
 
@@ -70,7 +70,7 @@ def _sequence_axis(moments: Sequence[tuple[int, float | None]]) -> tuple[_Axis, 
     return axis, ticks
 
 
-def error_chart(result: Result, series: str) -> Chart | None:
+def error_chart(result: Record, series: str) -> Chart | None:
     stretches = result._figures.errors.stretches
     lines = {
         style: [(index, s.peaks[key]) for index, s in enumerate(stretches) if key in s.peaks]
@@ -86,7 +86,7 @@ def error_chart(result: Result, series: str) -> Chart | None:
     )
 
 
-def histogram(result: Result, quantities: Sequence[str]) -> Chart | None:
+def histogram(result: Record, quantities: Sequence[str]) -> Chart | None:
     histograms = [result.agreement[q].histogram for q in quantities if q in result.agreement]
     if not histograms:
         return None
@@ -102,7 +102,7 @@ def histogram(result: Result, quantities: Sequence[str]) -> Chart | None:
     return Chart(x_ticks, y.ticks(), [("bar", bars)], "values")
 
 
-def geoid_chart(result: Result) -> Chart | None:
+def geoid_chart(result: Record) -> Chart | None:
     samples = result._figures.geoid.items()
     if not samples:
         return None
@@ -133,7 +133,7 @@ def _east_and_north_m(origin: Point, place: Point) -> Point:
     return distance_m * math.sin(azimuth), distance_m * math.cos(azimuth)
 
 
-def track_chart(result: Result) -> Chart | None:
+def track_chart(result: Record) -> Chart | None:
     places = result._figures.track.items()
     if not places:
         return None
@@ -146,7 +146,7 @@ def track_chart(result: Result) -> Chart | None:
     return Chart(x_ticks, y_ticks, [("track", _path(track, x, y)), *marks], unit)
 
 
-def tile_chart(result: Result) -> Chart | None:
+def tile_chart(result: Record) -> Chart | None:
     places = result._figures.track.items()
     if not places or not result._run.tiles:
         return None

@@ -10,7 +10,8 @@ from datumlink.verify._alignment import Aligner, Gap
 from datumlink.verify._checks import Finding, check_sentence
 from datumlink.verify._expected import Computed, expectations, printed_at
 from datumlink.verify._ground import ground_distance_m
-from datumlink.verify._result import Mismatch, Result
+from datumlink.verify._record import Mismatch
+from datumlink.verify._result import Result
 from datumlink.verify._statistics import Agreement
 from datumlink.verify._wording import TOLERANCE_MM
 

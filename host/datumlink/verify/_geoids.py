@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datumlink.errors import InputError
 from datumlink.geoid import FirstMatch, Geoid, Grid, Tile, cut_from, egm2008, expected_geoid
 from datumlink.link.status import Status
-from datumlink.verify._result import TileUse
+from datumlink.verify._record import TileUse
 
 
 @dataclass

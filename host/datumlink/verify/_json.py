@@ -1,21 +1,17 @@
 """A result as the JSON document that docs/verify.md describes. Within a version, keys only grow."""
 
-from __future__ import annotations
-
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from datumlink import __version__
 from datumlink.verify import _wording as wording
+from datumlink.verify._record import Record, Run, TileUse
 from datumlink.verify._statistics import Agreement, Latency, Spread
-
-if TYPE_CHECKING:
-    from datumlink.verify._result import Result, Run, TileUse
 
 _VERSION = 1
 
 
-def result_to_dict(result: Result) -> dict[str, Any]:
+def result_to_dict(result: Record) -> dict[str, Any]:
     run, figures, settings = result._run, result._figures, result.settings
     return {
         "format": "datumlink-verify",
@@ -47,6 +43,8 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "mismatch_kinds": dict(result.mismatch_kinds),
         "mismatches": [asdict(mismatch) for mismatch in result.mismatches],
         "notes": result.notes,
+        "warnings": [asdict(warning) for warning in result.warnings],
+        "fail_on_warning": run.fail_on_warning,
     }
 
 

@@ -5,7 +5,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from datumlink._text import counted, legal_in_xml
 from datumlink.verify import _wording as wording
-from datumlink.verify._result import Result
+from datumlink.verify._record import Record
+from datumlink.verify._summary import summary
 
 _CASES = {
     **{name: (name,) for name in wording.QUANTITIES},
@@ -16,7 +17,7 @@ _CASES = {
 }
 
 
-def junit_xml(result: Result) -> bytes:
+def junit_xml(result: Record) -> bytes:
     run = result._run
     cases = list(_cases(result))
     totals = {"tests": str(len(cases)), "time": f"{run.duration_s:.3f}"}
@@ -29,7 +30,7 @@ def junit_xml(result: Result) -> bytes:
     for label, text in wording.run_rows(result):
         SubElement(properties, "property", name=label.lower(), value=text)
     suite.extend(cases)
-    SubElement(suite, "system-out").text = result.summary()
+    SubElement(suite, "system-out").text = summary(result)
     indent(root)
     document = legal_in_xml(tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{document}\n'.encode()
@@ -39,7 +40,7 @@ def _case(name: str) -> Element:
     return Element("testcase", classname="datumlink.verify", name=name)
 
 
-def _cases(result: Result) -> Iterator[Element]:
+def _cases(result: Record) -> Iterator[Element]:
     case = _case("run")
     if result.verdict in ("nothing_compared", "board_failed"):
         SubElement(case, "error", type=result.verdict, message=wording.headline(result))
@@ -53,4 +54,14 @@ def _cases(result: Result) -> Iterator[Element]:
             SubElement(case, "skipped", message="no such value was compared")
         elif name == "counters" and result.board_counters is None:
             SubElement(case, "skipped", message="the board's counters were not read")
+        yield case
+    yield from _warning_cases(result)
+
+
+def _warning_cases(result: Record) -> Iterator[Element]:
+    """JUnit knows no warnings. Viewers show a skipped case in amber, with its message."""
+    tag = "failure" if result._run.fail_on_warning else "skipped"
+    for warning in result.warnings:
+        case = _case(f"warning.{warning.code}")
+        SubElement(case, tag, type="warning", message=warning.message)
         yield case

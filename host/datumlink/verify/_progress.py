@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 
 from datumlink._text import counted
-from datumlink.verify._result import Result
+from datumlink.verify._record import Record
 
 
 class Display:
@@ -38,7 +38,7 @@ class Display:
     def stage(self, text: str) -> None:
         self._progress.update(self._task, description=text)
 
-    def figures(self, result: Result, fraction: float | None) -> None:
+    def figures(self, result: Record, fraction: float | None) -> None:
         worst_mm = max((a.beyond_rounding_mm for a in result.agreement.values()), default=0)
         text = f"{counted(result.fixes, 'fix')}, {counted(result.mismatch_count, 'mismatch')}"
         if result.fixes:

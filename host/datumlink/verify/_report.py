@@ -5,12 +5,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from datumlink import __version__
 from datumlink.verify import _charts as charts
 from datumlink.verify import _wording as wording
-from datumlink.verify._result import Result
+from datumlink.verify._record import Record
 
 _HEIGHTS = ("altitude", "separation", "ellipsoidal_height", "pgrmz")
 
 
-def report_html(result: Result) -> bytes:
+def report_html(result: Record) -> bytes:
     environment = Environment(
         loader=PackageLoader("datumlink.verify", "templates"),
         autoescape=True,

@@ -9,7 +9,8 @@ from datumlink.geoid import Grid, Tile
 from datumlink.link.client import BenchSession, Link
 from datumlink.verify._comparison import Comparison
 from datumlink.verify._geoids import expect_of
-from datumlink.verify._result import Mismatch, Result, Run
+from datumlink.verify._record import Mismatch, Run
+from datumlink.verify._result import Result
 from datumlink.verify._statistics import Latency
 from datumlink.verify._wording import REWRITTEN, UNCHANGED
 

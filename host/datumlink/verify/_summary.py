@@ -1,26 +1,22 @@
 """A result as plain text."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from datumlink.verify import _wording as wording
-
-if TYPE_CHECKING:
-    from datumlink.verify._result import Result
+from datumlink.verify._record import Record
 
 _MISMATCHES_SHOWN = 5
 
 
-def summary(result: Result) -> str:
+def summary(result: Record) -> str:
     sections = (
         _labelled([*wording.run_rows(result), *_count_rows(result), *wording.change_rows(result)]),
         _agreement(result),
         _accuracy(result),
         _mismatches(result),
         (f"Note: {note}" for note in result.notes),
-        [f"{wording.VERDICTS[result.verdict]}: {wording.headline(result)}"],
+        (f"Warning [{warning.code}]: {warning.message}" for warning in result.warnings),
+        [f"{wording.banner(result)}: {wording.headline(result)}"],
     )
     return "\n\n".join(filter(None, ("\n".join(lines) for lines in sections)))
 
@@ -29,7 +25,7 @@ def _labelled(rows: Iterable[tuple[str, str]], indent: str = "") -> Iterator[str
     return (f"{indent}{label:<10}{text}" for label, text in rows)
 
 
-def _count_rows(result: Result) -> Iterator[tuple[str, str]]:
+def _count_rows(result: Record) -> Iterator[tuple[str, str]]:
     for label, counts in (("Compared", result._figures.sentences), ("Counters", result.counters)):
         if listed := ", ".join(f"{name} {count:,}" for name, count in counts.items() if count):
             yield label, listed
@@ -38,7 +34,7 @@ def _count_rows(result: Result) -> Iterator[tuple[str, str]]:
         yield "Latency", f"{figures} ms: one sentence from host to board and back"
 
 
-def _agreement(result: Result) -> Iterator[str]:
+def _agreement(result: Record) -> Iterator[str]:
     if not result.agreement:
         return
     yield f"{'Agreement, mm':<21}{'values':>9}{'worst':>11}{'rms':>11}   rounding up to   beyond it"
@@ -49,13 +45,13 @@ def _agreement(result: Result) -> Iterator[str]:
         )
 
 
-def _accuracy(result: Result) -> Iterator[str]:
+def _accuracy(result: Record) -> Iterator[str]:
     if result.fixes:
         yield "Accuracy of the models, which this run does not test"
         yield from _labelled(wording.accuracy_rows(result), "  ")
 
 
-def _mismatches(result: Result) -> Iterator[str]:
+def _mismatches(result: Record) -> Iterator[str]:
     if not result.mismatches:
         return
     kinds = ", ".join(f"{kind} {count:,}" for kind, count in result.mismatch_kinds.most_common())

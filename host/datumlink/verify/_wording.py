@@ -1,15 +1,9 @@
 """The tolerance, and the words that the summary and the reports share."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from datumlink._text import counted
 from datumlink.nmea import COUNTERS, advice
-
-if TYPE_CHECKING:
-    from datumlink.verify._result import Result, TileUse
-    from datumlink.verify._statistics import Agreement, Spread
+from datumlink.verify._record import Record, TileUse
+from datumlink.verify._statistics import Agreement, Spread
 
 TOLERANCE_MM = 1.0
 QUANTITIES = {
@@ -21,7 +15,7 @@ QUANTITIES = {
     "dtm": "DTM offset",
     "gauss_kruger": "Gauss-Kruger x, y",
 }
-VERDICTS = {
+_VERDICTS = {
     "pass": "PASS",
     "fail": "FAIL",
     "nothing_compared": "NOTHING COMPARED",
@@ -32,7 +26,14 @@ UNCHANGED = "unchanged"
 PERCENTILES = (50, 90, 99)
 
 
-def headline(result: Result) -> str:
+def banner(result: Record) -> str:
+    """The verdict in capitals. A pass with warnings never reads as a plain one."""
+    if result.passed and result.warnings:
+        return f"PASS WITH {counted(len(result.warnings), 'warning').upper()}"
+    return _VERDICTS[result.verdict]
+
+
+def headline(result: Record) -> str:
     """One sentence that explains the verdict."""
     if result._run.board_failure:
         return f"after {counted(result.fixes, 'fix')}: {result._run.board_failure}"
@@ -41,32 +42,35 @@ def headline(result: Result) -> str:
         return f"{mismatches}; {counted(result.fixes, 'fix')} compared"
     if not result.fixes:
         return _why_no_fix(result)
-    return (
+    agreed = (
         f"{counted(result.fixes, 'fix')} within {TOLERANCE_MM:g} mm of the reference, "
-        "print rounding aside; every other byte as expected"
+        "print rounding aside"
     )
+    if codes := dict.fromkeys(warning.code for warning in result.warnings):
+        return f"{agreed}; but see the warning{'s' * (len(codes) > 1)} {', '.join(codes)}"
+    return f"{agreed}; every other byte as expected"
 
 
-def _why_no_fix(result: Result) -> str:
+def _why_no_fix(result: Record) -> str:
     reason = advice(result.counters, result.settings, input_bytes=result._run.bytes_in)[0]
     reason = reason.removeprefix("no fix was found: ")
     garbled = result._run.receiver_outages is not None and not result.counters.get("no_fix")
     return f"{reason}, and check --baud" if garbled else reason
 
 
-def agreements(result: Result) -> list[tuple[str, Agreement]]:
+def agreements(result: Record) -> list[tuple[str, Agreement]]:
     return [
         (QUANTITIES[key], result.agreement[key]) for key in QUANTITIES if key in result.agreement
     ]
 
 
-def counter_rows(result: Result) -> list[tuple[str, int, int | None, str]]:
+def counter_rows(result: Record) -> list[tuple[str, int, int | None, str]]:
     """Name, the reference's count, the board's, and the meaning."""
     board = result.board_counters or {}
     return [(name, n, board.get(name), COUNTERS[name]) for name, n in result.counters.items()]
 
 
-def run_rows(result: Result) -> list[tuple[str, str]]:
+def run_rows(result: Record) -> list[tuple[str, str]]:
     """What was run, as labels and texts."""
     run, route = result._run, result.settings.route
     size = f"{counted(run.bytes_in, 'byte')} in, {run.bytes_out:,} out"
@@ -91,7 +95,7 @@ def _tile_text(tile: TileUse) -> str:
     return f"{info.model}, step {info.step_text}, {info.box}; {against}"
 
 
-def change_rows(result: Result) -> list[tuple[str, str]]:
+def change_rows(result: Record) -> list[tuple[str, str]]:
     """How far the fixes moved."""
     shift, change = result._figures.shift_m, result._figures.altitude_change_m
     rows = []
@@ -107,7 +111,7 @@ def _span(spread: Spread, form: str) -> str:
     return " to ".join(dict.fromkeys(format(end, form) for end in (spread.least, spread.greatest)))
 
 
-def accuracy_rows(result: Result) -> list[tuple[str, str]]:
+def accuracy_rows(result: Record) -> list[tuple[str, str]]:
     """How true the models are. Agreement with the reference says nothing about this."""
     route = result.settings.route
     stated = "not stated" if route.accuracy_m is None else f"{route.accuracy_m:g} m as stated"

@@ -9,18 +9,19 @@ from pathlib import Path
 
 from datumlink._output import atomic_output, check_output
 from datumlink.errors import InputError
+from datumlink.verify._json import result_to_dict
 from datumlink.verify._junit import junit_xml
+from datumlink.verify._record import Record
 from datumlink.verify._report import report_html
-from datumlink.verify._result import Result
 
 __all__: list[str] = []
 
 
-def _json(result: Result) -> bytes:
-    return (json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n").encode()
+def _json(result: Record) -> bytes:
+    return (json.dumps(result_to_dict(result), indent=2, allow_nan=False) + "\n").encode()
 
 
-_REPORTS: dict[str, Callable[[Result], bytes]] = {
+_REPORTS: dict[str, Callable[[Record], bytes]] = {
     "--json": _json,
     "--junit": junit_xml,
     "--report": report_html,
@@ -60,7 +61,7 @@ def despite_closed_pipe(path: str = "-") -> Iterator[None]:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def write_reports(result: Result, paths: Mapping[str, str]) -> None:
+def write_reports(result: Record, paths: Mapping[str, str]) -> None:
     for option, render in _REPORTS.items():
         if option in paths:
             with despite_closed_pipe(paths[option]), atomic_output(paths[option]) as stream:
