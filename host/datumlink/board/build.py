@@ -1,5 +1,5 @@
 """The files that go on a board."""
 
-from datumlink.compiler.build import build_files, write_files
+from datumlink.compiler.build import MAIN_MARK, MAX_TILES, build_files, write_files
 
-__all__ = ["build_files", "write_files"]
+__all__ = ["MAIN_MARK", "MAX_TILES", "build_files", "write_files"]

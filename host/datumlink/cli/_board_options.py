@@ -8,8 +8,8 @@ from typing import Any
 from datumlink.cli._fix_options import add_fix_options
 from datumlink.errors import InputError
 from datumlink.geoid import Grid, Tile, cut_from, egm2008, load_grid, read_tile, world_tile
-from datumlink.installer.headroom import CONSUMER_BAUD, RECEIVER_BAUD
 from datumlink.link.status import Status
+from datumlink.link.wiring import CONSUMER_BAUD, RECEIVER_BAUD
 
 PORT_HELP = "a device, an mpremote shortcut (auto, id:SERIAL, a0) or a pyserial URL"
 _SIDES = {"receiver": RECEIVER_BAUD, "consumer": CONSUMER_BAUD}

@@ -6,14 +6,11 @@ from typing import Any
 from serial import Serial
 
 from datumlink.geoid import FirstMatch
+from datumlink.link.wiring import CONSUMER_BAUD, RECEIVER_BAUD
 from datumlink.nmea import Rewriter
 from datumlink.settings import Settings
 
 __all__: list[str] = []
-
-# What firmware/datumcore/relay.py uses on a real board when the wiring does not say.
-RECEIVER_BAUD = 9600
-CONSUMER_BAUD = 115200
 
 # A receiver that sends only fixes gains the most, since other sentences do not grow.
 _EPOCH = (

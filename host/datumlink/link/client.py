@@ -20,6 +20,7 @@ _REPLY_S = 5.0
 _KNOCKS = 5
 _KNOCK_S = 1.1  # longer than the bridge waits for the rest of a request that was cut off
 _RAW_PROMPT = b"\x04>"
+_IDLE_READ_SIZE = 4096
 
 
 class Link:
@@ -55,6 +56,13 @@ class Link:
 
     def status(self) -> Status:
         return self._parse_status(self._ask(protocol.STATUS))
+
+    def idle(self, duration_s: float) -> None:
+        """Wait, and meanwhile take what the board sends, as its USB consumer would."""
+        deadline = time.monotonic() + duration_s
+        with port_errors(self.port):
+            while time.monotonic() < deadline:
+                self._serial.read(_IDLE_READ_SIZE)
 
     @contextmanager
     def bench(self) -> Iterator["BenchSession"]:

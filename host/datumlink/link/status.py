@@ -1,13 +1,14 @@
 """What a running bridge says about itself."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from datumlink.compiler.config import BoardConfig, parse_config
 
 __all__ = ["Status"]
 
+FIRST_FIRMWARE = "0.1.0"
 _TRAFFIC = ("received_bytes", "sent_bytes", "dropped_bytes", "returned_bytes")
 
 
@@ -32,19 +33,27 @@ class Status:
         line, _, config = body.partition(b"\n")
         said = json.loads(line)
         name, version = said["implementation"]
+        stored = parse_config(config)
+        if said["firmware"] == FIRST_FIRMWARE:
+            stored = replace(stored, settings=replace(stored.settings, rules=1))
         return cls(
             firmware_version=said["firmware"],
             platform=said["platform"],
             implementation=f"{name} {'.'.join(map(str, version))}",
             emitter="viper" if said["viper"] else "bytecode",
             simulated=said.get("simulated", True),
-            config=parse_config(config),
+            config=stored,
             tile_errors=tuple(said["tile_errors"]),
             free_heap_bytes=said["free_heap"],
             counters=dict(said["counters"]),
             traffic=dict(zip(_TRAFFIC, said.get("traffic", ()), strict=False)),
             wiring=said.get("wiring", {}),
         )
+
+    @property
+    def tallies(self) -> dict[str, int]:
+        """All that the board counts, by name."""
+        return self.traffic | self.counters
 
     def is_damaged(self, tile_name: str) -> bool:
         return any(error.startswith(tile_name) for error in self.tile_errors)
