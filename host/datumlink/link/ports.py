@@ -71,9 +71,16 @@ def lasting_name(device: str) -> str | None:
     numbers = [found.serial_number for found in ports]
     for found in ports:
         unique = found.serial_number and numbers.count(found.serial_number) == 1
-        if unique and found.device in (device, os.path.realpath(device)):
+        if unique and _is_named(found.device, device):
             return f"id:{found.serial_number}"
     return None
+
+
+def _is_named(listed: str, device: str) -> bool:
+    """Whether the port that the system lists is the user's `device`, however that is spelt."""
+    if com := re.fullmatch(r"(?:\\\\\.\\)?(COM\d+):?", device, re.IGNORECASE):
+        return listed == com[1].upper()
+    return listed in (device, os.path.realpath(device))
 
 
 def _devices(port: str) -> list[str]:
@@ -99,7 +106,8 @@ def _open(device: str, baud: int) -> serial.Serial:
             opened.write_timeout = _WRITE_TIMEOUT_S
         # Windows raises a CP210x's two lines one after the other, which resets an ESP32.
         staged = os.name == "nt" and any(
-            found.device == device and found.vid == _SILICON_LABS for found in list_ports.comports()
+            _is_named(found.device, device) and found.vid == _SILICON_LABS
+            for found in list_ports.comports()
         )
         if staged:
             opened.dtr = opened.rts = False

@@ -12,7 +12,7 @@ from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
 from datumlink.errors import BoardError
-from datumlink.link.ports import READ_TIMEOUT_S, port_errors
+from datumlink.link.ports import port_errors
 from datumlink.link.protocol import REPL_KEY
 
 _BANNER = b"raw REPL; CTRL-B to exit\r\n"
@@ -20,6 +20,16 @@ _WAKE_ATTEMPTS = 4
 _WAKE_S = 1.2  # longer than the bridge waits for the rest of a request, which would swallow a key
 _ANSWER_S = 5.0
 _BOOT_S = 30.0  # boot.py may join a network
+
+# On rp2 up to 1.23, an open UART's interrupt outlives a soft reset and writes into the freed heap.
+# Making a UART object takes its pins, so those that RESETS shows to be unused are left alone.
+_CLOSE_UARTS = """\
+import sys
+if sys.platform == 'rp2' and sys.implementation.version < (1, 24):
+ import machine
+ for _n in 0, 1:
+  if not machine.mem32[0x4000C000] >> 22 + _n & 1: machine.UART(_n).deinit()
+"""
 
 
 class SilenceError(BoardError):
@@ -34,10 +44,30 @@ class BoardCodeError(BoardError):
         super().__init__(f"the board on {port} reports {self.reason}; reset it and try again")
 
 
+class _PatientPort:
+    """A port whose reads wait for an answer, as mpremote takes a short read for a failure.
+
+    Changing pyserial's own timeout would, on Windows, set the line up anew and lose bytes.
+    """
+
+    def __init__(self, opened: serial.Serial) -> None:
+        self.opened = opened
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.opened, name)
+
+    def read(self, size: int) -> bytes:
+        deadline = time.monotonic() + _ANSWER_S
+        data = b""
+        while len(data) < size and time.monotonic() < deadline:
+            data += self.opened.read(size - len(data))
+        return data
+
+
 class _Transport(SerialTransport):  # type: ignore[misc]
     def __init__(self, opened: serial.Serial) -> None:
         # The base class would open the port itself, and hide why it could not.
-        self.serial = opened
+        self.serial = _PatientPort(opened)
         self.in_raw_repl = self.mounted = False
         self.use_raw_paste = True
 
@@ -48,7 +78,7 @@ class _Transport(SerialTransport):  # type: ignore[misc]
         while not data.endswith(ending):
             if time.monotonic() > deadline:
                 raise TransportError
-            data += self.serial.read(1)
+            data += self.serial.opened.read(1)
         return bytes(data)
 
 
@@ -69,6 +99,7 @@ class Repl:
 
     def soft_reset(self) -> None:
         """Free the heap and close the files of the program that ran. main.py does not start."""
+        self.run(_CLOSE_UARTS)
         with self._talking():
             self._serial.write(b"\x04")
             self._transport.read_until(1, b"soft reboot\r\n")
@@ -95,6 +126,8 @@ class Repl:
 
     def leave(self, run_main: bool = False) -> None:
         """Go to the ordinary prompt, and from there start main.py by a soft reset."""
+        if run_main:
+            self.run(_CLOSE_UARTS)
         with self._talking():
             self._transport.exit_raw_repl()
             self._transport.read_until(1, b">>> ")
@@ -120,12 +153,9 @@ class Repl:
     @contextmanager
     def _talking(self) -> Iterator[None]:
         with port_errors(self.port):
-            self._serial.timeout = _ANSWER_S  # mpremote takes a short read for a failure
             try:
                 yield
             except (TransportError, struct.error):
                 raise SilenceError(
                     f"the board on {self.port} stopped answering; reset it and try again"
                 ) from None
-            finally:
-                self._serial.timeout = READ_TIMEOUT_S

@@ -2,13 +2,14 @@
 
 import json
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from datumlink.compiler.config import BoardConfig, parse_config
 
 __all__ = ["Status"]
 
 FIRST_FIRMWARE = "0.1.0"
+_EMULATED_ID = b"EMULATED".hex()  # what the emulated Pico's flash chip answers
 _TRAFFIC = ("received_bytes", "sent_bytes", "dropped_bytes", "returned_bytes")
 
 
@@ -27,6 +28,7 @@ class Status:
     counters: dict[str, int]
     traffic: dict[str, int]
     wiring: dict[str, Any]  # as in use: the configuration's, with the board's defaults filled in
+    unique_id: str | None = None  # in hex; firmware 0.1.0 does not say
 
     @classmethod
     def _from_reply(cls, body: bytes) -> Self:
@@ -48,7 +50,14 @@ class Status:
             counters=dict(said["counters"]),
             traffic=dict(zip(_TRAFFIC, said.get("traffic", ()), strict=False)),
             wiring=said.get("wiring", {}),
+            unique_id=said.get("unique_id"),
         )
+
+    @property
+    def kind(self) -> Literal["simulated", "emulated", "real"]:
+        if self.simulated:
+            return "simulated"
+        return "emulated" if self.unique_id == _EMULATED_ID else "real"
 
     @property
     def tallies(self) -> dict[str, int]:
@@ -65,6 +74,8 @@ class Status:
             "implementation": self.implementation,
             "emitter": self.emitter,
             "simulated": self.simulated,
+            "kind": self.kind,
+            "unique_id": self.unique_id,
             "settings": self.config.settings.to_dict(),
             "tiles": [{"file": name, **info.to_dict()} for name, info in self.config.tiles],
             "tile_errors": list(self.tile_errors),
