@@ -32,6 +32,7 @@ class Bridge:
         self.tile_errors: list[str] = []  # a tile that cannot be used is named here and skipped
         self._held = bytearray(MAX_FRAME_SIZE + IN_SIZE)
         self._held_size = 0
+        self.whole_size = 0
         self._sentence = new_sentence()
         self._frames = FrameFinder(self.counters)
         self.geoid = Geoid([])
@@ -67,6 +68,13 @@ class Bridge:
         for index in range(len(COUNTERS)):
             self.counters[index] = 0
 
+    def recover(self) -> int:
+        """After an exception in `feed`: drop the held bytes, and return how many there were."""
+        dropped = self._held_size
+        self._held_size = 0
+        self._frames.forget()
+        return dropped
+
     def close(self) -> None:
         while self.geoid.tiles:
             self.geoid.tiles.pop().file.close()
@@ -82,6 +90,7 @@ class Bridge:
         out = ptr8(dst)
         at = 0
         written = 0
+        whole = 0
         while at < end:
             byte = data[at]
             if byte == 0x24:
@@ -95,6 +104,7 @@ class Bridge:
                         if status == WHOLE:
                             written = self._rewriter.write(text, sentence, layout, dst, written)
                             at = ptr16(sentence)[END]
+                            whole = written
                             continue
                         if status != UNDECIDED:
                             count(self.counters, status)
@@ -109,11 +119,15 @@ class Bridge:
                 elif size:
                     written = put_bytes(dst, written, text, at, at + size)
                     at += size
+                    whole = written
                     continue
             out[written] = byte
             written += 1
             at += 1
+            if byte == 0x0A:
+                whole = written
 
+        self.whole_size = whole
         self._held_size = end - at
         if at < end:
             self._hold(text, at, end)
