@@ -14,6 +14,7 @@ from datumlink.compiler.build import build_files
 from datumlink.errors import BoardError
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.installer import flash
+from datumlink.installer.runtime import Runtime
 from datumlink.link import repl as _repl
 from datumlink.link.client import Link
 from datumlink.reference.routes import find_route
@@ -182,7 +183,7 @@ def test_a_main_py_of_the_users(new):
 
 
 def test_bytecode_where_native_code_does_not_load(new, monkeypatch):
-    monkeypatch.setattr(flash, "_identify", lambda *_: ("armv6m", (6, 3)))
+    monkeypatch.setattr(Runtime, "viper_arch", "armv6m")
     with SimulatedBoard() as board:
         flashed = flash.flash_board(board.port, new.settings, [new.tile])
     assert flashed.status.emitter == "bytecode" and flashed.check.passed

@@ -4,14 +4,15 @@ import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from datumlink.compiler.build import build_files
-from datumlink.compiler.mpy import decode_mpy
-from datumlink.errors import BoardError
+from datumlink.errors import BoardError, InputError
 from datumlink.geoid import Grid, Tile
 from datumlink.installer._install import CoreError, Installation, clean_up
+from datumlink.installer.installed import Installed, read_file, read_installed
+from datumlink.installer.runtime import Runtime
 from datumlink.link.client import Link, Status
 from datumlink.link.ports import PortGoneError, close_port, lasting_name, open_port
 from datumlink.link.repl import Repl, SilenceError
@@ -26,14 +27,32 @@ _RESET = "import machine, time\ntime.sleep_ms(100)\nmachine.reset()"
 
 
 @dataclass(frozen=True)
+class Order:
+    """What a board is to have. With the `grid` that they were cut from, `tiles` are checked too."""
+
+    settings: Settings
+    tiles: Sequence[Tile]
+    wiring: dict[str, Any] = field(default_factory=dict)
+    grid: Grid | None = None
+    bytecode: bool = False
+    geocentric: bool = False
+
+
+@dataclass(frozen=True)
 class Flashed:
     status: Status
     check: Result
     kept_main: bool  # the board has a main.py of its user's, which may not start the bridge
+    running: bool = True  # the bridge answered after the last restart
+    before: Installed | None = None  # what was replaced
+    runtime: Runtime | None = None
 
 
 @dataclass(frozen=True)
-class _Job:
+class Manner:
+    """How a flash goes about its work. `note` is told of each step, and `progress` of the copy."""
+
+    replace_main: bool
     remove_old: bool
     note: Callable[[str], None]
     progress: Callable[[int, int], None]
@@ -57,41 +76,36 @@ def flash_board(
 
     With the user's `grid` that `tiles` were cut from, the verification checks the tiles too.
     """
-    job = _Job(remove_old, note, progress)
+    order = Order(settings, tiles, wiring or {}, grid, bytecode, geocentric)
+    return flash_order(port, lambda _: order, Manner(replace_main, remove_old, note, progress))
+
+
+def flash_order(
+    port: str, order_for: Callable[[Installed | None], Order], manner: Manner
+) -> Flashed:
+    """Flash what `order_for` asks for, once it has seen what the board has."""
     with _stopped_board(port) as repl:
         port = lasting_name(repl.device) or port
+        runtime = Runtime.read(repl)
+        runtime.refuse_if_too_old(repl.port)
         clean_up(repl)
-        arch, mpy_version = _identify(repl)
-        own_main = "main.py" in repl.value("os.listdir()") and not main_is_ours(repl)
-        kept_main = own_main and not replace_main
-        backup = _backup_of_main(repl) if own_main and replace_main else {}
-        for attempt in (None,) if bytecode or arch is None else (arch, None):
-            files = backup | build_files(
-                settings, tiles, attempt, wiring, mpy_version, geocentric=geocentric
-            )
-            main = files.pop("main.py") if kept_main else b""
-            try:
-                _install(repl, files, job, f"viper for {attempt}" if attempt else "bytecode")
-                break
-            except CoreError:
-                if attempt is None:
-                    raise
-                note("the viper build does not run on this board")
-                clean_up(repl)
-        for name in backup:
-            note(f"your main.py is now {name}")
-        note("restarting")
-        if kept_main:
+        before = _read_before(repl, manner)
+        order = order_for(before)
+        main = _replace_files(repl, runtime, order, manner)
+        manner.note("restarting")
+        if main:
             repl.soft_reset()
-        repl.start(main.decode() if kept_main else _RESET)
+        repl.start(main or _RESET)
     try:
         status = _status_after_restart(port)
-        note("verifying")
-        return Flashed(status, quick_check(port, grid=grid, tiles=tiles), kept_main)
+        manner.note("verifying")
+        check = quick_check(port, grid=order.grid, tiles=order.tiles)
     finally:
-        if kept_main:
+        if main:
             with suppress(BoardError), _stopped_board(port) as repl:
                 repl.start(_RESET)
+    running = not main or _own_main_starts_bridge(port)
+    return Flashed(status, check, bool(main), running, before, runtime)
 
 
 @contextmanager
@@ -112,44 +126,89 @@ def _stopped_board(port: str) -> Iterator[Repl]:
         close_port(opened)
 
 
-def _identify(repl: Repl) -> tuple[str | None, tuple[int, int]]:
-    return decode_mpy(repl.value("getattr(sys.implementation, '_mpy', 0)"))
+def _read_before(repl: Repl, manner: Manner) -> Installed | None:
+    try:
+        return read_installed(repl)
+    except InputError as error:  # which must not bar the flash that would mend it
+        manner.note(f"note: the board's present settings cannot be read ({error})")
+        return None
+
+
+def _replace_files(repl: Repl, runtime: Runtime, order: Order, manner: Manner) -> str | None:
+    """Install `order`. If the user's main.py stays, return the text of the one left out."""
+    own_main = "main.py" in repl.value("os.listdir()") and not main_is_ours(repl)
+    backup = _backup_of_main(repl) if own_main and manner.replace_main else {}
+    arch = None if order.bytecode else runtime.viper_arch
+    if arch and runtime.viper_may_crash:
+        manner.note(f"viper can crash MicroPython {runtime.release} on this chip; upgrade for it")
+        arch = None
+    for attempt in dict.fromkeys((arch, None)):
+        files = backup | build_files(
+            order.settings,
+            order.tiles,
+            attempt,
+            order.wiring,
+            runtime.mpy_version,
+            geocentric=order.geocentric,
+        )
+        main = files.pop("main.py").decode() if own_main and not backup else None
+        kind = f"viper for {attempt}" if attempt else "bytecode"
+        try:
+            _install(repl, files, manner, f"{runtime.release} on {runtime.platform} ({kind})")
+            break
+        except CoreError:
+            if attempt is None:
+                raise
+            manner.note("the viper build does not run on this board")
+            clean_up(repl)
+    for name in backup:
+        manner.note(f"your main.py is now {name}")
+    return main
 
 
 def _backup_of_main(repl: Repl) -> dict[str, bytes]:
     taken = repl.value("os.listdir()")
     names = (f"main.py.bak{number or ''}" for number in itertools.count())
-    name = next(name for name in names if name not in taken)
-    repl.run("_file = open('main.py', 'rb')")
-    content = b"".join(iter(lambda: repl.value("_file.read(512)"), b""))
-    repl.run("_file.close()")
-    return {name: content}
+    content = read_file(repl, "main.py")
+    if content is None:
+        raise BoardError(f"cannot read main.py on {repl.port} to keep a copy; delete it first")
+    return {next(name for name in names if name not in taken): content}
 
 
-def _install(repl: Repl, files: dict[str, bytes], job: _Job, kind: str) -> None:
+def _install(repl: Repl, files: dict[str, bytes], manner: Manner, target: str) -> None:
     installation = Installation(repl, files)
-    installation.make_room(job.remove_old)
+    installation.make_room(manner.remove_old)
     total, done = installation.size_bytes, 0
 
     def advance(count: int) -> None:
         nonlocal done
         done += count
-        job.progress(done, total)
+        manner.progress(done, total)
 
-    platform, release = repl.value("(sys.platform, '%d.%d.%d' % sys.implementation.version[:3])")
-    job.note(f"copying {total / 1000:.0f} kB to MicroPython {release} on {platform} ({kind})")
+    manner.note(f"copying {total / 1000:.0f} kB to MicroPython {target}")
     installation.stage(advance)
-    job.note("switching to the new files")
+    manner.note("switching to the new files")
     installation.commit()
 
 
-def _status_after_restart(port: str) -> Status:
+def _status_after_restart(
+    port: str, passing: tuple[type[BoardError], ...] = (PortGoneError, SilenceError)
+) -> Status:
+    """Ask until the bridge answers, for as long as the errors are of the `passing` kinds."""
     deadline = time.monotonic() + _RETURN_S
     while True:
         time.sleep(0.3)
         try:
             with Link(port) as link:
                 return link.status()
-        except (PortGoneError, SilenceError) as error:
+        except passing as error:
             if time.monotonic() > deadline:
                 raise BoardError(f"installed, but not verified: {error}") from None
+
+
+def _own_main_starts_bridge(port: str) -> bool:
+    try:
+        _status_after_restart(port, passing=(PortGoneError,))  # silence is the user's program
+    except BoardError:
+        return False
+    return True

@@ -4,7 +4,7 @@ import ast
 import struct
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import serial
@@ -99,7 +99,7 @@ class Repl:
 
     def soft_reset(self) -> None:
         """Free the heap and close the files of the program that ran. main.py does not start."""
-        self.run(_CLOSE_UARTS)
+        self._close_uarts()
         with self._talking():
             self._serial.write(b"\x04")
             self._transport.read_until(1, b"soft reboot\r\n")
@@ -127,13 +127,17 @@ class Repl:
     def leave(self, run_main: bool = False) -> None:
         """Go to the ordinary prompt, and from there start main.py by a soft reset."""
         if run_main:
-            self.run(_CLOSE_UARTS)
+            self._close_uarts()
         with self._talking():
             self._transport.exit_raw_repl()
             self._transport.read_until(1, b">>> ")
             if run_main:
                 self._serial.write(b"\x04")
                 self._transport.read_until(1, b"soft reboot")
+
+    def _close_uarts(self) -> None:
+        with suppress(BoardCodeError):  # a full heap must not bar the reset that frees it
+            self.run(_CLOSE_UARTS)
 
     def _wake(self) -> bool:
         # To a REPL the key is a comment, and the first Ctrl-C erases it.
