@@ -1,3 +1,3 @@
 """Desktop reference, tools and bench for the datumcore firmware."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -4,6 +4,7 @@ import argparse
 import math
 
 from datumlink._readers.numbers import parse_latitude, parse_longitude, parse_metres
+from datumlink.cli._geoid_options import GEOID_HELP
 from datumlink.cli._query import add_json_option
 from datumlink.cli._readings import BLH_KEYS, Reading, print_readings
 from datumlink.errors import InputError
@@ -24,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="whose height is above sea level (default: both are above the ellipsoid)",
     )
     parser.add_argument(
-        "--geoid", metavar="FILE", help="the grid for --sea-level (default: EGM2008)"
+        "--geoid", metavar="GRID", help=f"for --sea-level: {GEOID_HELP} (default: p1511)"
     )
     add_json_option(parser)
 
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.geoid is not None and args.sea_level is None:
         raise InputError("ellipsoidal heights need no geoid; give --sea-level or leave out --geoid")
-    geoid = load_grid(args.geoid) if args.sea_level else None
+    geoid = load_grid(args.geoid or "p1511") if args.sea_level else None
     ends = {
         end: _position(args, end, geoid if args.sea_level in (end, "both") else None)
         for end in _ENDS

@@ -7,6 +7,7 @@ from typing import TextIO
 
 from datumlink._output import atomic_output, check_output
 from datumlink._readers.numbers import parse_latitude, parse_longitude
+from datumlink.cli._geoid_options import GEOID_HELP
 from datumlink.cli._query import add_json_option, print_json, print_notes
 from datumlink.errors import InputError
 from datumlink.geoid import (
@@ -15,11 +16,10 @@ from datumlink.geoid import (
     TileInfo,
     boxes_around,
     build_tile,
-    cut_from,
-    egm2008,
     load_grid,
     read_tile,
 )
+from datumlink.geoid.build import MAX_LOSSLESS_BYTES
 
 _SIZE = re.compile(r"(\d{1,12}(?:\.\d+)?) ?(k|m|ki|mi|)b?")
 _MULTIPLIERS = {"": 1, "k": 10**3, "m": 10**6, "ki": 1 << 10, "mi": 1 << 20}
@@ -49,12 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     build.add_argument(
         "--from", dest="source", metavar="DATUM", help="the datum of LOG (default: wgs84)"
     )
-    build.add_argument("--geoid", metavar="FILE", help="a GTX, PGM or GeoTIFF grid")
+    build.add_argument("--geoid", metavar="GRID", help=f"{GEOID_HELP} (default: egm2008)")
     build.add_argument(
         "--max-size",
         type=_size_bytes,
         metavar="SIZE",
-        help="take the finest step that fits, such as 64k or 1M (default: the grid's own step)",
+        help="the finest tile that fits, such as 64k or 1M (default: lossless; EGM2008 up to 400k)",
     )
     build.add_argument("-o", "--output", metavar="FILE", required=True, help="such as area.dlt")
 
@@ -103,10 +103,12 @@ def _error_text(info: TileInfo) -> str:
 
 
 def _describe(info: TileInfo, stream: TextIO) -> None:
-    rounding = f"nodes are rounded to {info.unit_m:g} m; " if cut_from(info, egm2008()) else ""
+    shipped = info.grid_name is not None
+    rounding = f"nodes are rounded to {info.grid_unit_m:g} m; " if shipped and info.lossless else ""
     gaps = f" ({info.coverage:.2%} of it has data)" if info.coverage < 1 else ""
     for label, text in (
-        ("model", info.model),
+        ("model", info.model_text),
+        *([("site plane", str(info.plane))] if info.plane else []),
         ("extent", f"{info.box}{gaps}"),
         ("step", info.step_text),
         ("size", f"{info.size_bytes} bytes"),
@@ -125,7 +127,13 @@ def _notes(args: argparse.Namespace, asked: Box, grid: Grid, info: TileInfo) -> 
             f"W is greater than E, so the box runs {asked.width_deg:g} degrees eastward across "
             "the 180th meridian; swap them if that was not meant"
         )
-    if not info.lossless and args.max_size is None:
+    if not info.lossless and args.max_size is None and info.grid_name:
+        notes.append(
+            f"a lossless tile would pass {MAX_LOSSLESS_BYTES // 1000} kB, so this one has a step "
+            f"of {info.step_text} and nodes rounded to {info.unit_m:g} m; "
+            "for centimetres give a smaller box, or a larger --max-size"
+        )
+    elif not info.lossless and args.max_size is None:
         notes.append(
             f"{grid.model} was resampled: a tile's nodes lie on whole hundredths of an arcsecond, "
             '1" to 10 degrees apart'

@@ -146,13 +146,13 @@ class Sampler:
         lat_deg = np.where(past_pole, np.copysign(180, lat_deg) - lat_deg, lat_deg)
         return np.asarray(self.grid.interpolate(lat_deg, lon_deg + 180 * past_pole))
 
-    def _differences_m(self) -> Iterator[tuple[Floats, Floats]]:
+    def _differences_m(self, grid: Grid) -> Iterator[tuple[Floats, Floats]]:
         """Strips of latitudes, and tile minus grid along them, at every node of the grid.
 
         Midpoints are taken too, unless the area is very large.
         """
         south, west, lat_step, lon_step, cell_rows, cell_cols = self.lattice
-        lat, lon = self._lat, self._lon
+        lat, lon = _axes(grid, west)
         lat_span = min(cell_rows * lat_step, 90 * DEGREE - south)
         lon_span = min(cell_cols * lon_step, TURN)
         per_step = 2 if lat_span / lat.step * lon_span / lon.step < _MIDPOINTS_UP_TO_NODES else 1
@@ -165,12 +165,12 @@ class Sampler:
             rows = all_rows[first : first + strip]
             angles = lat.origin + rows * lat.step
             tile_m = _bicubic.interpolate_mesh(self.nodes_m, (angles - south) / lat_step, tile_cols)
-            yield angles / DEGREE, tile_m - _bicubic.interpolate_mesh(self.grid.nodes_m, rows, cols)
+            yield angles / DEGREE, tile_m - _bicubic.interpolate_mesh(grid.nodes_m, rows, cols)
 
-    def measure(self) -> Measured:
-        """The tile against its grid. The rms and the coverage are weighted by area."""
+    def measure(self, grid: Grid) -> Measured:
+        """The tile against `grid`. The rms and the coverage are weighted by area."""
         worst_m = squares = covered = area = 0.0
-        for lat_deg, differences_m in self._differences_m():
+        for lat_deg, differences_m in self._differences_m(grid):
             weights = np.abs(np.cos(np.radians(lat_deg)))
             known = ~np.isnan(differences_m)
             differences_m[~known] = 0

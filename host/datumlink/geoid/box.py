@@ -1,9 +1,12 @@
 """An area between two parallels and two meridians."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 from datumlink.errors import InputError
+
+_KM_PER_DEG = 110.5  # the least, so that a box errs on the large side
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,17 @@ class Box:
             east_deg -= 360
         south_deg, north_deg = (min(max(lat, -90.0), 90.0) for lat in (south_deg, north_deg))
         return cls(*map(_tidied, (south_deg, west_deg, north_deg, east_deg)))
+
+    @classmethod
+    def around(cls, lat_deg: float, lon_deg: float, reach_km: float) -> Self:
+        """The box that holds everything within `reach_km` of a place."""
+        reach_deg = reach_km / _KM_PER_DEG
+        half_deg = 180.0
+        if abs(lat_deg) + reach_deg < 90:
+            sine = math.sin(math.radians(reach_deg)) / math.cos(math.radians(lat_deg))
+            half_deg = math.degrees(math.asin(sine))
+        south_deg, north_deg = lat_deg - reach_deg, lat_deg + reach_deg
+        return cls.eastward(south_deg, lon_deg - half_deg, north_deg, 2 * half_deg)
 
     @property
     def width_deg(self) -> float:

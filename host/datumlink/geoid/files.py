@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from datumlink.errors import InputError
-from datumlink.geoid._egm2008 import egm2008
+from datumlink.geoid._shipped import SHIPPED, egm2008
 from datumlink.geoid._snapping import snapped_axis
 from datumlink.geoid.grid import Grid
 from datumlink.geoid.tile import MAX_UNDULATION_M
@@ -117,14 +117,17 @@ def _check_is_geoid(grid: Grid, path: Path) -> None:
 
 
 def load_grid(path: str | Path | None = None) -> Grid:
-    """The geoid in a GTX, GeographicLib PGM or GeoTIFF file; with no path, EGM2008."""
+    """What `--geoid` takes: a grid's file, `p1511`, or `egm2008`, which is the default."""
     if path is None:
         return egm2008()
+    if isinstance(path, str) and path.lower() in SHIPPED and not Path(path).is_file():
+        return SHIPPED[path.lower()]()
     try:
         grid = _read(Path(path))
     except OSError as error:
         raise InputError(
-            f"cannot read the geoid {path}: {error.strerror or error}; check the path"
+            f"cannot read the geoid {path}: {error.strerror or error}; "
+            f"check the path, or give {' or '.join(SHIPPED)}"
         ) from None
     _check_is_geoid(grid, Path(path))
     rows, cols = grid.values.shape

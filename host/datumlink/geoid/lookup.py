@@ -8,10 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from datumlink.geoid import _bicubic
+from datumlink.geoid._bicubic import Floats, Indices
+from datumlink.geoid._inclining import incline_tile, rise_at_nodes_m
 from datumlink.geoid._sampling import Sampler
+from datumlink.geoid._shipped import SHIPPED, rounded_to
 from datumlink.geoid.files import load_grid
 from datumlink.geoid.grid import Grid
-from datumlink.geoid.tile import TileInfo, read_tile
+from datumlink.geoid.plane import InclinedPlane
+from datumlink.geoid.tile import Tile, TileInfo, read_tile
 
 
 class Geoid(Protocol):
@@ -34,6 +38,27 @@ class FirstMatch:
         return values if values.ndim else float(values)
 
 
+class _Inclined:
+    def __init__(self, geoid: Geoid, plane: InclinedPlane) -> None:
+        self.geoid, self.plane = geoid, plane
+
+    def undulation_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Any:
+        return self.geoid.undulation_m(lat_deg, lon_deg) + self.plane.rise_m(lat_deg, lon_deg)
+
+
+def incline(geoid: Geoid, plane: InclinedPlane | None) -> Geoid:
+    """`geoid` with a site's `plane` in place of any that it has; with None, without one."""
+    if isinstance(geoid, FirstMatch):
+        return FirstMatch(incline(part, plane) for part in geoid.geoids)
+    if isinstance(geoid, Tile):
+        if geoid.info.plane == plane:
+            return geoid
+        geoid = incline_tile(geoid, None)
+    elif isinstance(geoid, _Inclined):
+        geoid = geoid.geoid
+    return _Inclined(geoid, plane) if plane else geoid
+
+
 def geoid_for(
     tile_paths: Sequence[str | Path] | None = None, geoid_path: str | Path | None = None
 ) -> Geoid:
@@ -44,17 +69,23 @@ def geoid_for(
 
 class _Expected:
     def __init__(self, info: TileInfo, grid: Grid) -> None:
-        self._sampler = Sampler(grid, info._lattice, info.unit_m)
-        self._lossless = info.lossless
+        self._info = info
+        self._source = rounded_to(grid, info.grid_unit_m)
+        self._sampler = Sampler(self._source, info._lattice, info.grid_unit_m)
+
+    def _nodes_m(self, rows: Indices, cols: Indices) -> Floats:
+        rise_m = rise_at_nodes_m(self._info.plane, self._info._lattice, rows, cols)
+        return self._sampler.nodes_m(rows, cols) + rise_m
 
     def undulation_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Any:
-        sampler, locate = self._sampler, self._sampler.lattice.locate
-        if not self._lossless:
-            return _bicubic.interpolate(sampler.nodes_m, locate, lat_deg, lon_deg)
+        locate = self._info._lattice.locate
+        if not self._info.lossless:
+            return _bicubic.interpolate(self._nodes_m, locate, lat_deg, lon_deg)
         # Straight from the grid, so that a fault in cutting tiles cannot hide itself.
         with np.errstate(invalid="ignore", over="ignore"):
             row, col = locate(np.asarray(lat_deg, float), np.asarray(lon_deg, float))
-        return sampler.grid.undulation_m(np.where(np.isnan(row + col), np.nan, lat_deg), lon_deg)
+        geoid = incline(self._source, self._info.plane)
+        return geoid.undulation_m(np.where(np.isnan(row + col), np.nan, lat_deg), lon_deg)
 
 
 def expected_geoid(info: TileInfo, grid: Grid) -> Geoid:
@@ -65,3 +96,10 @@ def expected_geoid(info: TileInfo, grid: Grid) -> Geoid:
 def cut_from(info: TileInfo, grid: Grid) -> bool:
     """Whether `grid` is the one that the tile was cut from."""
     return info.source_fingerprint == grid.fingerprint
+
+
+def grid_of(info: TileInfo, own: Grid | None = None) -> Grid | None:
+    """The grid that the tile names: a shipped one, or `own`. None if it is neither."""
+    if info.grid_name:
+        return SHIPPED[info.grid_name]()
+    return own if own is not None and cut_from(info, own) else None

@@ -4,7 +4,7 @@ import json
 import struct
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,7 +15,9 @@ from datumlink.errors import InputError
 from datumlink.geoid import _bicubic, _blocks
 from datumlink.geoid._bicubic import Floats, Indices
 from datumlink.geoid._lattice import DEGREE, Lattice
+from datumlink.geoid._shipped import shipped_name
 from datumlink.geoid.box import Box
+from datumlink.geoid.plane import InclinedPlane
 
 MAX_SIZE_BYTES = (1 << 24) - 1  # the directory's offsets have 24 bits
 MAX_UNDULATION_M = 500
@@ -40,8 +42,8 @@ class TileInfo:
     """What a tile says of itself.
 
     The errors are measured against the source grid, and leave out that model's own error.
-    `lossless` means that every node of the source is there, rounded to `unit_m`. `coverage` is the
-    share of `box` that has data.
+    `lossless` means that every node of the source is there, rounded to `grid_unit_m`. `coverage`
+    is the share of `box` that has data. `plane` is a site's, and has been added to the nodes.
     """
 
     _lattice: Lattice
@@ -53,6 +55,23 @@ class TileInfo:
     max_error_m: float
     rms_error_m: float
     coverage: float
+    plane: InclinedPlane | None = None
+    _unit_under_plane_m: float = 0.0
+
+    @property
+    def grid_unit_m(self) -> float:
+        """What the grid's nodes were rounded to, before any plane was added."""
+        return self._unit_under_plane_m if self.plane else self.unit_m
+
+    @property
+    def grid_name(self) -> str | None:
+        """`egm2008` or `p1511`, as `--geoid` takes them; None if it was cut from a user's grid."""
+        return shipped_name(self.source_fingerprint)
+
+    @property
+    def model_text(self) -> str:
+        """The model, with the grid's name if that is not the model's default grid."""
+        return f"{self.model} (p1511)" if self.grid_name == "p1511" else self.model
 
     @property
     def box(self) -> Box:
@@ -73,13 +92,24 @@ class TileInfo:
         return " x ".join(dict.fromkeys(map(_angle_text, steps)))
 
     def __str__(self) -> str:
-        error = "lossless" if self.lossless else f"{self.rms_error_m:g} m rms from its source"
-        return f"{self.model}, {self.box}, step {self.step_text}, {error}, {self.size_bytes} bytes"
+        error = f"{self.rms_error_m:g} m rms and {self.max_error_m:.3g} m at worst from its source"
+        return (
+            f"{self.model_text}{' with a site calibration' if self.plane else ''}, {self.box}, "
+            f"step {self.step_text}, {'lossless' if self.lossless else error}, "
+            f"{self.size_bytes} bytes"
+        )
+
+    def _description(self) -> dict[str, Any]:
+        """What the file holds as JSON."""
+        description = {key: getattr(self, key) for key in _METADATA}
+        if self.plane:
+            description["plane"] = {**asdict(self.plane), "grid_unit_m": self.grid_unit_m}
+        return description
 
     def to_dict(self) -> dict[str, Any]:
         lattice, box = self._lattice, self.box
         return {
-            **{key: getattr(self, key) for key in _METADATA},
+            **self._description(),
             "box_deg": [box.south_deg, box.west_deg, box.north_deg, box.east_deg],
             "origin_deg": [lattice.south / DEGREE, lattice.west / DEGREE],
             "step_deg": [self.lat_step_deg, self.lon_step_deg],
@@ -111,7 +141,18 @@ def _checked_metadata(stored: Any) -> dict[str, Any]:
             sound = type(value) is kind and str(value).isprintable()
         if not sound:
             raise ValueError(f"its description has no usable {key}")
-    return {key: kind(stored[key]) for key, kind in _METADATA.items()}
+    known = {key: kind(stored[key]) for key, kind in _METADATA.items()}
+    return known | _checked_plane(stored["plane"]) if "plane" in stored else known
+
+
+def _checked_plane(stored: Any) -> dict[str, Any]:
+    try:
+        plane = InclinedPlane(*(float(stored[part.name]) for part in fields(InclinedPlane)))
+        if 1 / _UNITS_PER_M <= stored["grid_unit_m"] <= 1:
+            return {"plane": plane, "_unit_under_plane_m": stored["grid_unit_m"]}
+    except (KeyError, TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError("its description has no usable plane")
 
 
 @dataclass(frozen=True)
@@ -158,7 +199,7 @@ def _check_envelope(data: bytes, name: str) -> None:
     if not _MAGIC.startswith(data[: len(_MAGIC)]):
         raise InputError(
             f"{name} is not a geoid tile; make one with `datumlink tile build` "
-            "(a GTX, PGM or GeoTIFF grid goes with --geoid)"
+            "(a GTX, PGM, GeoTIFF or ISG grid goes with --geoid)"
         )
     if len(data) < _HEADER.size + _CHECKSUM.size:
         raise InputError(f"{name} is truncated: it ends after {len(data)} bytes; {_CURE}")
