@@ -7,15 +7,37 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 
 import pytest
+from pyproj import Geod, Transformer
 
+from datumlink.compiler.build import build_files
+from datumlink.geoid import Box, build_tile, egm2008
+from datumlink.reference.routes import find_route
+from datumlink.settings import Settings
+from datumlink.sim import simulated_arch
 from hil.adapters import Adapter
 from hil.benchmarks import tracks
+from hil.ublox import SENTENCES, Solution, Ublox
 
 GPSD = shutil.which("gpsd") or shutil.which("gpsd", path="/usr/sbin:/usr/local/sbin")
+pytestmark = pytest.mark.skipif(GPSD is None, reason="gpsd is not installed")
+
+# Invented fixes must not reach the system's bus or its gpsd's memory. The key is fixed, since
+# the segment outlives the test.
+PRIVATE = {"GPSD_SHM_KEY": "0x444c4e4b", "DBUS_SYSTEM_BUS_ADDRESS": "disabled:"}
 EPOCHS = 12
 WARM_UP_EPOCHS = 3  # gpsd first learns the date and which sentence ends a cycle
+UBX_EPOCHS = 6
+BAUD = 115200
+START = datetime(2024, 6, 15, 9, 30, tzinfo=UTC)
+# EPSG:5044 as published, reversed.
+TO_SK42 = Transformer.from_pipeline(
+    "+proj=pipeline +step +proj=cart +ellps=WGS84 +step +inv +proj=helmert +x=23.57 +y=-140.95"
+    " +z=-79.8 +rx=0 +ry=-0.35 +rz=-0.79 +s=-0.22 +convention=coordinate_frame"
+    " +step +inv +proj=cart +ellps=krass"
+)
 
 
 def connect(port, daemon):
@@ -29,13 +51,12 @@ def connect(port, daemon):
 
 
 @contextmanager
-def gpsd_reports(device, baud):
-    """A gpsd of our own, on loopback, that has opened `device` and never writes to it."""
+def gpsd_reports(device, *options):
+    """A gpsd of our own, on loopback, that has opened `device`."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [GPSD, "-N", "-n", "-b", "-s", str(baud), "-S", str(port), device]
-    own_memory = {"GPSD_SHM_KEY": "0x444c4e4b"}  # not the system gpsd's; fixed, as it outlives us
-    with subprocess.Popen(command, env=os.environ | own_memory) as daemon:
+    command = [GPSD, "-N", "-n", *options, "-S", str(port), device]
+    with subprocess.Popen(command, env=os.environ | PRIVATE) as daemon:
         try:
             with connect(port, daemon) as client, client.makefile() as lines:
                 client.sendall(b'?WATCH={"enable":true,"json":true};')
@@ -64,11 +85,12 @@ def expected_report(rig, point):
     }
 
 
-@pytest.mark.skipif(GPSD is None, reason="gpsd is not installed")
 def test_gpsd_reports_the_converted_fix(rig, uart_ports):
     points = rig.points(EPOCHS + 2, seed=30)
     fixes = {}
-    with Adapter(*uart_ports[0]) as receiver, gpsd_reports(*uart_ports[1]) as reports:
+    device, baud = uart_ports[1]
+    read_only = "-b", "-s", str(baud)
+    with Adapter(*uart_ports[0]) as receiver, gpsd_reports(device, *read_only) as reports:
         for epoch in tracks.epochs(points):
             receiver.write(epoch)
             time.sleep(0.1 + 20 * len(epoch) / min(baud for _, baud in uart_ports))
@@ -81,3 +103,73 @@ def test_gpsd_reports_the_converted_fix(rig, uart_ports):
     for second in range(WARM_UP_EPOCHS, EPOCHS):
         expected = expected_report(rig, [axis[second] for axis in points])
         assert {name: fixes[second][name] for name in expected} == expected
+
+
+@pytest.fixture
+def stock_gpsd(simulator, datumlink_board_factory):
+    """Runs gpsd, free to configure the receiver, behind a new board with the given options."""
+    if simulator is None:
+        pytest.skip("needs boards of its own, so it runs only on the simulated bench")
+
+    def run(version, **options):
+        settings = Settings(find_route("wgs84", "sk42"), **options)
+        tile = build_tile(egm2008(), Box(55, 37, 57, 38))
+        files = build_files(settings, [tile], simulated_arch(), {"receiver": {"baud": BAUD}})
+        receiver_port, consumer_port = datumlink_board_factory(files).uart_ports
+        with Ublox(receiver_port, BAUD, version) as ublox, gpsd_reports(consumer_port) as reports:
+            solutions = drive(ublox)
+            last = f"{solutions[-2].utc:%H:%M:%S}"
+            fixes = []
+            for report in reports:
+                if report["class"] == "TPV" and "lat" in report:
+                    fixes.append(report)
+                if last in report.get("time", ""):
+                    return ublox.enabled, offsets(fixes, solutions)
+        raise AssertionError("gpsd ended early")
+
+    return run
+
+
+def drive(ublox):
+    """A kilometre north each second, until well after gpsd has switched the sentences off."""
+    solutions, in_ubx = [], 0
+    while in_ubx < UBX_EPOCHS + 2:
+        second = len(solutions)
+        assert second < 100, "gpsd did not switch the receiver to UBX"
+        in_ubx += not ublox.enabled & SENTENCES
+        solutions.append(
+            Solution(START + timedelta(seconds=second), 55.5 + second / 100, 37.6, 150)
+        )
+        ublox.send(solutions[-1])
+        time.sleep(0.25)
+    return solutions
+
+
+def offsets(fixes, solutions):
+    """Of each report: its epoch, counted from the end, and metres from SK-42 along and up.
+
+    The epoch is the nearest one, because gpsd may put a new time on the last position.
+    """
+    found = []
+    for fix in fixes:
+        epoch = round((fix["lat"] - solutions[0].lat_deg) * 100)
+        _, lat_deg, lon_deg, height_m = solutions[epoch]
+        lon_deg, lat_deg, height_m = TO_SK42.transform(lon_deg, lat_deg, height_m)
+        *_, along_m = Geod(ellps="krass").inv(lon_deg, lat_deg, fix["lon"], fix["lat"])
+        found.append((epoch - len(solutions), along_m, fix.get("altHAE", height_m) - height_m))
+    return found
+
+
+@pytest.mark.parametrize("strict", [False, True], ids=["plain", "strict"])
+@pytest.mark.parametrize("version", [18, 27], ids=["M8", "F9"])
+def test_stock_gpsd_switches_a_ublox_to_ubx_and_stays_on_sk42(stock_gpsd, version, strict):
+    enabled, found = stock_gpsd(version, strict=strict)
+    assert {"NAV-PVT", "NAV-POSECEF"} <= enabled and not enabled & SENTENCES
+    assert {epoch for epoch, _, _ in found} >= set(range(-UBX_EPOCHS - 1, -2))
+    assert max(max(along_m, abs(up_m)) for _, along_m, up_m in found) < 0.05
+
+
+def test_with_ubx_kept_gpsd_falls_back_to_wgs84(stock_gpsd):
+    _, found = stock_gpsd(18, ubx="keep")
+    assert found[0][1] < 0.05  # still from NMEA
+    assert found[-1][1] == pytest.approx(118, abs=1)
