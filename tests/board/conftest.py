@@ -5,6 +5,7 @@ from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
+from tests.board import released
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +29,9 @@ def arch():
 def files(settings, tile, arch):
     """An installation that converts to SK-42."""
     return build_files(settings, [tile], arch)
+
+
+@pytest.fixture(scope="session")
+def first_release(tmp_path_factory):
+    """The folder that holds release 0.1.0."""
+    return released.unpack(tmp_path_factory.mktemp("released"))

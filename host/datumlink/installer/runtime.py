@@ -36,7 +36,7 @@ class Runtime:
         """Such as `ESP32` or `ESP32-S3`; None on another platform."""
         if self.platform != "esp32":
             return None
-        variant = re.search(r"ESP32-?([A-Z]\d+)$", self.machine.upper())
+        variant = re.search(r"ESP32-?([SCHP]\d+)", self.machine.rpartition(" with ")[2].upper())
         return f"ESP32-{variant[1]}" if variant else "ESP32"
 
     @property

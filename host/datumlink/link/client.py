@@ -21,6 +21,8 @@ _KNOCKS = 5
 _KNOCK_S = 1.1  # longer than the bridge waits for the rest of a request that was cut off
 _RAW_PROMPT = b"\x04>"
 _IDLE_READ_SIZE = 4096
+# Requests in flight must fit the console's input: rp2's 512 bytes, or 260. A pipe holds far more.
+_WINDOWS = {"rp2": 2, "esp32": 1, "pyboard": 1}
 
 
 class Link:
@@ -42,8 +44,7 @@ class Link:
             self.close()
             raise
         self._counter_names = tuple(status.counters)
-        # Requests in flight must fit the console's input: a pipe, rp2's 512 bytes, or else 260.
-        self._window = 8 if status.simulated else 2 if status.platform == "rp2" else 1
+        self._window = _WINDOWS.get(status.platform, 8 if status.simulated else 1)
 
     def __enter__(self) -> Self:
         return self
@@ -142,6 +143,13 @@ class Link:
             raise BoardError(f"data to or from {self.port} was damaged; check the cable")
         if reply.result == protocol.NO_SESSION:
             raise BoardError(f"the board on {self.port} was reset during the run; check its power")
+        if reply.result == protocol.RAISED:
+            error = reply.body.decode(errors="replace") or "an error"
+            cure = "free what boot.py takes" if "MemoryError" in error else "flash it again"
+            raise BoardError(
+                f"the bridge on {self.port} runs on, but met {error} while answering; "
+                f"try again, or {cure}"
+            )
         if reply.result != protocol.DONE:
             raise BoardError(
                 f"the firmware on {self.port} does not speak protocol {protocol.VERSION}; "

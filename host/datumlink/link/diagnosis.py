@@ -45,11 +45,13 @@ def check_stream(link: Link, duration_s: float = WATCH_S) -> StreamCheck:
 
 
 def diagnose(before: Status, after: Status, duration_s: float) -> StreamCheck:
+    """From two replies of one board. Wait between them with `Link.idle`."""
     earlier = before.tallies
     counts = Counter(
         {name: (n - earlier.get(name, 0)) % _WRAP for name, n in after.tallies.items()}
     )
-    if any(count > _WRAP // 2 for count in counts.values()):  # a counter went back
+    went_back = any(count > _WRAP // 2 for count in counts.values())
+    if went_back or (after.uptime_s or 0) < (before.uptime_s or 0):
         message = "the board restarted while it was watched; check its power"
         return StreamCheck(duration_s, Counter(), (Caveat("live_board_error", message),), after)
     faults = (*_input_faults(counts, after, duration_s), *_board_faults(counts, after))
@@ -123,9 +125,21 @@ def _nothing_to_convert(counts: Counter[str], status: Status, baud: int | None) 
 
 
 def _board_faults(counts: Counter[str], status: Status) -> Iterator[Caveat]:
-    if counts["tile_read_error"] or (counts["outside_tile"] and status.tile_errors):
+    if counts["errors"]:
         yield Caveat(
             "live_board_error",
+            f"the bridge met {counted(counts['errors'], 'run-time error')}, the last being "
+            f"{status.last_error}; flash it again, and check what boot.py takes of the heap",
+        )
+    elif counts["skipped"] or counts["overruns"]:
+        faster = " install viper (--no-bytecode), or" if status.emitter == "bytecode" else ""
+        yield Caveat(
+            "live_input_lost",
+            f"input lost: more comes than the board can take;{faster} have the receiver send less",
+        )
+    if counts["tile_read_error"] or (counts["outside_tile"] and status.tile_errors):
+        yield Caveat(
+            "live_tile_unreadable",
             "the board cannot read a tile, so altitudes are not from it; flash the tile again",
         )
     elif counts["outside_tile"]:
@@ -134,7 +148,7 @@ def _board_faults(counts: Counter[str], status: Status) -> Iterator[Caveat]:
             f"outside the tile: {counted(counts['outside_tile'], 'altitude')} stayed the "
             "receiver's; flash with --keep --near LAT LON",
         )
-    if counts["dropped_bytes"] or (_converted(counts) and not counts["sent_bytes"]):
+    if counts["dropped_bytes"] or (_converted(counts) > 1 and not counts["sent_bytes"]):
         cure = "flash with --keep and a higher --consumer-baud, or have the receiver send less"
         if status.wiring.get("output") == "usb":
             cure = "have the receiver send less, or use a UART for the consumer"

@@ -10,7 +10,7 @@ TALK_KEY = b"#datumlink:talk"
 REPL_KEY = b"#datumlink:repl"
 
 STATUS, BEGIN, FEED, FLUSH, COUNT = b"S", b"B", b"F", b"E", b"C"
-DONE, DAMAGED, OTHER_VERSION, NO_SESSION = b"+", b"D", b"V", b"N"
+DONE, DAMAGED, OTHER_VERSION, NO_SESSION, RAISED = b"+", b"D", b"V", b"N", b"X"
 
 # With its key and header, a request is then 255 bytes: what the smallest input ring holds.
 MAX_PAYLOAD = 224

@@ -12,6 +12,7 @@ from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
 from datumlink.errors import BoardError
+from datumlink.link import _quirks
 from datumlink.link.ports import port_errors
 from datumlink.link.protocol import REPL_KEY
 
@@ -20,16 +21,6 @@ _WAKE_ATTEMPTS = 4
 _WAKE_S = 1.2  # longer than the bridge waits for the rest of a request, which would swallow a key
 _ANSWER_S = 5.0
 _BOOT_S = 30.0  # boot.py may join a network
-
-# On rp2 up to 1.23, an open UART's interrupt outlives a soft reset and writes into the freed heap.
-# Making a UART object takes its pins, so those that RESETS shows to be unused are left alone.
-_CLOSE_UARTS = """\
-import sys
-if sys.platform == 'rp2' and sys.implementation.version < (1, 24):
- import machine
- for _n in 0, 1:
-  if not machine.mem32[0x4000C000] >> 22 + _n & 1: machine.UART(_n).deinit()
-"""
 
 
 class SilenceError(BoardError):
@@ -90,6 +81,7 @@ class Repl:
         self.device = str(opened.port)
         self._serial = opened
         self._transport = _Transport(opened)
+        self._feeds_watchdog = False
         with port_errors(port):
             if not any(self._wake() for _ in range(_WAKE_ATTEMPTS)):
                 raise SilenceError(
@@ -99,11 +91,13 @@ class Repl:
 
     def soft_reset(self) -> None:
         """Free the heap and close the files of the program that ran. main.py does not start."""
-        self._close_uarts()
+        self._prepare_for_reset()
         with self._talking():
             self._serial.write(b"\x04")
             self._transport.read_until(1, b"soft reboot\r\n")
             self._transport.read_until(1, _BANNER, _BOOT_S)
+        if self._feeds_watchdog:
+            self.run(_quirks.FEED_WATCHDOG)
 
     def run(self, code: str, timeout_s: float = _ANSWER_S) -> str:
         with self._talking():
@@ -127,7 +121,7 @@ class Repl:
     def leave(self, run_main: bool = False) -> None:
         """Go to the ordinary prompt, and from there start main.py by a soft reset."""
         if run_main:
-            self._close_uarts()
+            self._prepare_for_reset()
         with self._talking():
             self._transport.exit_raw_repl()
             self._transport.read_until(1, b">>> ")
@@ -135,9 +129,9 @@ class Repl:
                 self._serial.write(b"\x04")
                 self._transport.read_until(1, b"soft reboot")
 
-    def _close_uarts(self) -> None:
+    def _prepare_for_reset(self) -> None:
         with suppress(BoardCodeError):  # a full heap must not bar the reset that frees it
-            self.run(_CLOSE_UARTS)
+            self._feeds_watchdog |= _quirks.NEEDS_FEEDING in self.run(_quirks.BEFORE_SOFT_RESET)
 
     def _wake(self) -> bool:
         # To a REPL the key is a comment, and the first Ctrl-C erases it.

@@ -1,7 +1,7 @@
 """What a running bridge says about itself."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 from datumlink.compiler.config import BoardConfig, parse_config
@@ -11,6 +11,7 @@ __all__ = ["Status"]
 FIRST_FIRMWARE = "0.1.0"
 _EMULATED_ID = b"EMULATED".hex()  # what the emulated Pico's flash chip answers
 _TRAFFIC = ("received_bytes", "sent_bytes", "dropped_bytes", "returned_bytes")
+_LATER_FIELDS = ("unique_id", "machine", "flow", "errors", "last_error", "uptime_s", "watchdog")
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,14 @@ class Status:
     counters: dict[str, int]
     traffic: dict[str, int]
     wiring: dict[str, Any]  # as in use: the configuration's, with the board's defaults filled in
-    unique_id: str | None = None  # in hex; firmware 0.1.0 does not say
+    # Firmware 0.1.0 says none of the rest. docs/protocol.md gives the meanings.
+    unique_id: str | None = None
+    machine: str | None = None
+    flow: dict[str, int] = field(default_factory=dict)
+    errors: int | None = None
+    last_error: str | None = None
+    uptime_s: int | None = None
+    watchdog: bool = False
 
     @classmethod
     def _from_reply(cls, body: bytes) -> Self:
@@ -50,7 +58,7 @@ class Status:
             counters=dict(said["counters"]),
             traffic=dict(zip(_TRAFFIC, said.get("traffic", ()), strict=False)),
             wiring=said.get("wiring", {}),
-            unique_id=said.get("unique_id"),
+            **{name: said[name] for name in _LATER_FIELDS if name in said},
         )
 
     @property
@@ -61,8 +69,9 @@ class Status:
 
     @property
     def tallies(self) -> dict[str, int]:
-        """All that the board counts, by name."""
-        return self.traffic | self.counters
+        """All that the board counts, by name. Each only grows, and wraps at 2^30."""
+        flow = {name: count for name, count in self.flow.items() if not name.endswith("waiting")}
+        return self.traffic | flow | self.counters | {"errors": self.errors or 0}
 
     def is_damaged(self, tile_name: str) -> bool:
         return any(error.startswith(tile_name) for error in self.tile_errors)
@@ -74,8 +83,6 @@ class Status:
             "implementation": self.implementation,
             "emitter": self.emitter,
             "simulated": self.simulated,
-            "kind": self.kind,
-            "unique_id": self.unique_id,
             "settings": self.config.settings.to_dict(),
             "tiles": [{"file": name, **info.to_dict()} for name, info in self.config.tiles],
             "tile_errors": list(self.tile_errors),
@@ -83,4 +90,7 @@ class Status:
             "free_heap_bytes": self.free_heap_bytes,
             "counters": self.counters,
             "traffic": self.traffic,
+            "kind": self.kind,
+            "stream_rules": self.config.settings.rules,
+            **{name: getattr(self, name) for name in _LATER_FIELDS},
         }
