@@ -26,17 +26,11 @@ UNCHANGED = {
     "no_fix": [
         sentence("GPGGA,120000,,,,,0,00,,,M,,M,,"),
         sentence("GPGGA,120000,,,,,1,00,,,M,,M,,"),
-        sentence(f"GPGGA,120000,{MOSCOW},00,00,,1,M,1,M,,"),
-        sentence(f"GPGGA,120000,{MOSCOW},,00,,1,M,1,M,,"),
-        sentence(f"GNGNS,120000,{MOSCOW},NNN,00,,1,1,,"),
+        sentence("GPGGA,120000,0000.0000,N,00000.0000,E,1,04,,1,M,1,M,,"),
+        sentence("GPRMC,120000,A,0.0,,-0,,,,,,"),
         sentence("GPRMC,120000,V,36000.0000,N,72000.0000,E,,,,,"),
-        sentence(f"GPRMC,120000,AA,{MOSCOW}"),
-        sentence(f"GPGLL,{MOSCOW},120000,V"),
-        sentence(f"PUBX,00,1,{MOSCOW},1,NF"),
-        sentence(f"PTNL,GGK,1,122126,{MOSCOW},0,10,2.9,EHT1,M"),
-        sentence(f"PSTI,030,1,V,{MOSCOW},1"),
-        sentence(f"PGRMF,290,293895,211226,1,13,{MOSCOW},A,0"),
-        sentence("PGRMZ,125,f,1"),
+        sentence("GPGLL, , , , ,120000,A"),
+        sentence("KSXT,20260615120000.00,0.00000000,0.00000000,0.0,0,0,0,0,0,0"),
         sentence("PGRMZ,,f,3"),
     ],
     "bad_checksum": [
@@ -58,7 +52,7 @@ UNCHANGED = {
                 "45.0,N",
                 "05545.0,N",
                 "5545.0,E",
-                "5545.0,n",
+                "55 45.0,N",
                 "5545.0,",
                 "5545.0,NN",
                 "-5545.0,N",
@@ -74,7 +68,7 @@ UNCHANGED = {
             gga(heights=heights)
             for heights in [
                 "1,F,1,M",
-                "1,M,1,m",
+                "1,M,1,f",
                 "1,MM,1,M",
                 "-,M,1,M",
                 ".,M,1,M",
@@ -85,7 +79,9 @@ UNCHANGED = {
                 "1,M,x,M",
             ]
         ),
-        gga(heights=" 1,M,1,M"),
+        sentence("GPRMC,120000,A,36000.0000,N,72000.0000,E,,,,,"),
+        sentence("PQTMDRPVA,1,1,120000,1,90.000000001,37.62,135.5,14.5"),
+        b"$PQTMDRPVA,1,1,120000,1,55.75,37.62,135.5,14.5,0\r\n",
     ],
     "broken": [
         GGA[:30],
@@ -102,6 +98,8 @@ UNCHANGED = {
         *(sentence(f"GP{name},1,{MOSCOW}") for name in ("BWC", "BWR", "BEC", "TLL")),
         sentence(f"GPWPL,{MOSCOW},003"),
         sentence(f"PERC,GPavp,{MOSCOW},150,M"),
+        sentence("GNLLQ,120000.00,061526,413377.100,M,6179112.200,M,3,12,0.010,135.500,M"),
+        sentence("PTNL,PJK,120000.00,061526,+6179112.200,N,+413377.100,E,3,12,1.0,EHT+150.0,M"),
     ],
     None: [
         GSV,
@@ -163,14 +161,6 @@ def test_what_is_no_frame_hides_nothing(frame):
 def test_the_longest_ubx_frame():
     assert rewrite(ubx(bytes(2296))).counters == {"frames": 1}
     assert rewrite(ubx(bytes(2297))).counters == {}
-
-
-def test_ubx_positions_are_counted():
-    frames = [ubx(bytes(20), bytes([1, number])) for number in range(0x40)] + [ubx(b"", b"\2\7")]
-    result = rewrite(frames)
-    assert result.counters == {"frames": 65, "left_alone": 6}
-    counted = [piece.source[3] for piece in result.pieces if piece.reason == "left_alone"]
-    assert counted == [0x01, 0x02, 0x06, 0x07, 0x13, 0x14]
 
 
 def test_a_live_stream_is_held_back_little():

@@ -98,7 +98,7 @@ def test_encodings_are_undone(form, saved, monkeypatch):
 @pytest.mark.parametrize("form", SAME_FIXES)
 def test_the_fixes_are_those_of_a_clean_log(form, saved):
     def sentences(data):
-        return re.findall(rb"\$[^*]*\*..", rewrite(data).output)
+        return re.findall(rb"\$[^*]*\*..", rewrite(data, dtm="off").output)
 
     assert sentences(read(saved(SAME_FIXES[form]))) == sentences(CLEAN)
 

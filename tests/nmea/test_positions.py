@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from datumlink.geoid import Box, build_tile, egm2008
+from datumlink.geoid import Box, build_tile, p1511
 from datumlink.nmea import Fix
 from tests.nmea.streams import MOSCOW, RMC, gga, parse, reprint, rewrite, to_sk42
 from tests.support import receiver_logs, sentence
@@ -148,11 +148,11 @@ def test_a_94_byte_gga():
 @pytest.mark.parametrize(("longitude", "undulation"), [("17930,E", "21.7"), ("17930,W", "21.0")])
 def test_a_tile_from_175_east_to_175_west(longitude, undulation):
     """The undulations are P.1511's nodes on either side of 180 degrees."""
-    tile = build_tile(egm2008(), Box(-5, 175, 5, -175))
+    tile = build_tile(p1511(), Box(-5, 175, 5, -175))
     positions = ("0000,N,17400,E", f"0000,N,{longitude}", "0000,N,17400,W")
     result = reprint([gga(position, "100.0,M,0.0,M") for position in positions], geoid=tile)
     assert [result.fields(line)[11] for line in range(3)] == ["0.0", undulation, "0.0"]
-    assert result.counters == {"rewritten": 3, "outside_tile": 2}
+    assert result.counters == {"rewritten": 3, "outside_tile": 2, "zero_separation": 3}
 
 
 def test_a_fix_tells_what_was_computed():
@@ -185,7 +185,7 @@ def test_real_logs_against_pynmeagps_and_proj(log):
     fixes = [p for p in result.pieces if isinstance(p, Fix) and p.layout.name == "GGA"]
     lines = (b"$" + rest.splitlines()[0] for rest in data.split(b"$")[1:] if rest[2:6] == b"GGA,")
     whole = [line for line in lines if sentence(line[1:-3].decode("latin-1"), b"") == line]
-    with_fix = [line for line in whole if line.split(b",")[6].strip(b"0")]
+    with_fix = [line for line in whole if b"".join(line.split(b",")[2:5:2]).strip(b"0.")]
     fixes = [fix for fix in fixes if b"*" in fix.source]
     assert [fix.source.rstrip() for fix in fixes] == with_fix
     for fix in fixes[:: len(fixes) // 20 + 1]:

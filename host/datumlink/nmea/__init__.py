@@ -1,21 +1,36 @@
 """The reference's side of docs/stream.md: NMEA streams rewritten in float64.
 
-Each block of input goes through `_sentences`, `_fields`, `_shift`, `_added` and `_output` as columns
-of arrays. `convert_nmea` stops there; `Rewriter` goes on to describe the result piece by piece.
+`_blocks` takes each block of input through the rules as columns of arrays, and `_output` writes it.
+`convert_nmea` stops there; `Rewriter` goes on to describe the result piece by piece.
 """
 
 from datumlink.nmea._counters import COUNTERS, advice
 from datumlink.nmea._layouts import Layout
 from datumlink.nmea._logs import Log, open_log, positions
-from datumlink.nmea._pieces import Added, Dropped, Fix, Number, Passed, Piece, Position
+from datumlink.nmea._pieces import (
+    Added,
+    Dropped,
+    Fix,
+    FrameFix,
+    FrameNumber,
+    Number,
+    Passed,
+    Piece,
+    Position,
+    Withheld,
+)
 from datumlink.nmea._rewriter import Rewriter, convert_nmea
 from datumlink.nmea._track import Track, TrackPoint, read_track
+from datumlink.nmea._ubx_layouts import FrameLayout
 
 __all__ = [
     "COUNTERS",
     "Added",
     "Dropped",
     "Fix",
+    "FrameFix",
+    "FrameLayout",
+    "FrameNumber",
     "Layout",
     "Log",
     "Number",
@@ -25,6 +40,7 @@ __all__ = [
     "Rewriter",
     "Track",
     "TrackPoint",
+    "Withheld",
     "advice",
     "convert_nmea",
     "open_log",

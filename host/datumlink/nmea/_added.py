@@ -1,12 +1,13 @@
-"""Everything that is to happen to a block, decided before any byte of it is written."""
+"""The sentences that name a datum or a grid: DTM and PGRMM dropped, DTM and PDLGK added."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from datumlink.nmea._arrays import Bools, Floats, Ints, characters
+from datumlink.nmea._arrays import Bools, Floats, Last, characters
 from datumlink.nmea._fields import Reading, Verdict
+from datumlink.nmea._prefixes import Prefixes
 from datumlink.nmea._sentences import Sentences
 from datumlink.nmea._shift import Shift
 from datumlink.reference.gauss_kruger import MAX_MERIDIAN_OFFSET_DEG
@@ -16,12 +17,8 @@ DTM_MINUTE_DECIMALS = 6
 DTM_METRE_DECIMALS = 3
 PLANE_DECIMALS = 4
 
-
-class Decimals(NamedTuple):
-    lat: Ints
-    lon: Ints
-    vertical: Ints
-    separation: Ints
+_USER_DTM, _USER_PGRMM = b"999", b"USER"
+_PGRMM_NAMES = {b"W84": b"WGS84", b"S42": b"PULKOVO", b"S95": b"PULKOVO", b"P90": b"PZ90"}
 
 
 class Offsets(NamedTuple):
@@ -41,55 +38,67 @@ class Plane(NamedTuple):
 
 
 @dataclass
-class Plan:
+class Additions:
     """Columns with one element for each sentence."""
 
-    sentences: Sentences
-    reading: Reading
-    shift: Shift
-    decimals: Decimals
-    drops_dtm: Bools
-    dtm_conflicts: Bools
+    drops: Bools
+    drops_ending: Bools
+    conflicts: Bools
     adds_dtm: Bools
     offsets: Offsets
     adds_plane: Bools
     plane: Plane
+    follow: Bools  # they go after the fix's line, and not ahead of it
+    left_out: int
 
 
-def make_plan(settings: Settings, sentences: Sentences, reading: Reading, shift: Shift) -> Plan:
-    is_dtm = reading.verdict == Verdict.DTM
-    wants_dtm = shift.has_position if settings.dtm == "each" else shift.begins_epoch
-    return Plan(
-        sentences,
-        reading,
-        shift,
-        _decimals(settings.decimals, reading),
-        is_dtm & settings.changes_datum,
-        is_dtm & _contradicts(settings.route.source.dtm_code, sentences, is_dtm),
-        wants_dtm & settings.adds_dtm,
-        _offsets(shift),
-        shift.begins_epoch & (settings.gauss_kruger is not None),
-        _plane(settings, shift),
-    )
+class Adder:
+    """Decides for each block, and remembers whether the epoch's sentences are still due."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._is_due = Last(False)
+
+    def decide(
+        self, sentences: Sentences, reading: Reading, shift: Shift, prefixes: Prefixes
+    ) -> Additions:
+        settings = self._settings
+        follow = prefixes.is_tag_block & (sentences.ending.length > 0)
+        has_room = shift.has_position & (follow | ~prefixes.present)
+        was_due = self._is_due.before((~has_room).astype(float), shift.begins_epoch | has_room) > 0
+        is_due = shift.begins_epoch | (shift.has_position & was_due)
+        dtm_is_due = (shift.has_position if settings.dtm == "each" else is_due) & settings.adds_dtm
+        plane_is_due = is_due & (settings.gauss_kruger is not None)
+        is_dtm = reading.verdict == Verdict.DTM
+        drops = is_dtm & settings.changes_datum
+        return Additions(
+            drops,
+            drops & ~prefixes.present,
+            _contradicts(settings.route.source.dtm_code.encode(), sentences, is_dtm),
+            dtm_is_due & has_room,
+            _offsets(shift),
+            plane_is_due & has_room,
+            _plane(settings, shift),
+            follow,
+            sum(int(np.count_nonzero(due & ~has_room)) for due in (dtm_is_due, plane_is_due)),
+        )
 
 
-def _decimals(chosen: int | None, reading: Reading) -> Decimals:
-    vertical, separation = reading.vertical, reading.separation
-    if chosen is None:
-        filled = np.where(separation.empty, vertical.decimals, separation.decimals)
-        return Decimals(reading.lat.decimals, reading.lon.decimals, vertical.decimals, filled)
-    minutes = np.full_like(vertical.decimals, chosen)
-    metres = np.maximum(1, minutes - 4)
-    return Decimals(minutes, minutes, np.where(reading.in_feet, vertical.decimals, metres), metres)
-
-
-def _contradicts(source_code: str, sentences: Sentences, is_dtm: Bools) -> Bools:
-    chars = characters(sentences.data, sentences.field(1).where(is_dtm))
-    codes = np.ascontiguousarray(chars.T).view(f"S{len(chars)}").ravel()
-    agrees: Bools = (codes == b"") | (codes == source_code.encode())
-    if source_code != "W84":
-        agrees |= codes == b"999"
-    return ~agrees
+def _contradicts(source_code: bytes, sentences: Sentences, is_dtm: Bools) -> Bools:
+    contradicts = np.zeros(len(sentences), np.bool_)
+    if not is_dtm.any():
+        return contradicts
+    chars = characters(sentences.data, sentences.field(1).select(is_dtm))
+    named = np.ascontiguousarray(chars.T).view(f"S{len(chars)}").ravel()
+    words = np.strings.replace(np.strings.replace(np.strings.upper(named), b" ", b""), b"-", b"")
+    dtm_agrees = named == source_code
+    pgrmm_agrees = np.strings.startswith(words, _PGRMM_NAMES.get(source_code, _USER_PGRMM))
+    if source_code != b"W84":
+        dtm_agrees |= named == _USER_DTM
+        pgrmm_agrees |= np.strings.startswith(words, _USER_PGRMM)
+    agrees = np.where(sentences.layout("has_talker")[is_dtm], dtm_agrees, pgrmm_agrees)
+    contradicts[is_dtm] = ~agrees & (named != b"")
+    return contradicts
 
 
 def _offsets(shift: Shift) -> Offsets:

@@ -23,6 +23,13 @@ COUNTERS: Mapping[str, str] = MappingProxyType(
         "dtm_conflict": "DTM sentences that contradict the source datum",
         "gauss_kruger_added": "Gauss-Kruger sentences added",
         "frames": "UBX and RTCM3 frames",
+        "ubx_rewritten": "UBX frames rewritten",
+        "flagged_void": "rewritten positions flagged void",
+        "zero_separation": "altitudes with a separation of zero",
+        "left_out": "added sentences left out",
+        "withheld": "messages withheld",
+        "withheld_bytes": "bytes withheld",
+        "tile_read_error": "failed reads of a geoid tile",
     }
 )
 
@@ -47,7 +54,7 @@ def advice(
     """
     counts = dict.fromkeys(COUNTERS, 0) | dict(counters)
     notes = []
-    if not counts["rewritten"]:
+    if not counts["rewritten"] + counts["ubx_rewritten"]:
         notes.append(f"no fix was found: {_why_no_fix(counts, input_bytes)}")
     elif damaged := counts["bad_checksum"] + counts["bad_field"] + counts["broken"]:
         notes.append(

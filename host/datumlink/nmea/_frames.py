@@ -1,34 +1,60 @@
-"""Find UBX and RTCM3 frames, which pass whole whatever is inside them.
+"""Find UBX and RTCM3 frames, which are taken whole whatever is inside them.
 
 Both checksums are linear, so running totals over the block give that of any span at once.
 A flood of false headers therefore costs no more for each byte than real frames do.
 """
 
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from datumlink.nmea._arrays import Bools, Bytes, Spans, is_capital, padded
+from datumlink.nmea._arrays import NO_SPANS, Bools, Bytes, Ints, Spans, integers, is_capital, padded
 
 _UBX_SYNC = b"\xb5\x62"
-_UBX_OVERHEAD = 8
+UBX_HEADER_BYTES = 6
+UBX_OVERHEAD = 8
 _UBX_MAX_BYTES = 2304
-_UBX_NAV_CLASS = 0x01
-_UBX_NAV_POSITIONS = (0x01, 0x02, 0x06, 0x07, 0x13, 0x14)  # POSECEF, POSLLH, SOL, PVT, HPPOS*
 _RTCM_SYNC = 0xD3
+RTCM_HEADER_BYTES = 3
 _RTCM_OVERHEAD = 6
 _CRC24Q = 0x1864CFB
 _MAX_SENTENCE_STARTS = 8
 
-_NO_FRAMES = Spans(np.empty(0, np.int64), np.empty(0, np.int64))
+
+@dataclass
+class Frames:
+    """The frames of a block, as columns."""
+
+    data: Bytes
+    spans: Spans
+
+    def __len__(self) -> int:
+        return len(self.spans.start)
+
+    @cached_property
+    def is_ubx(self) -> Bools:
+        is_ubx: Bools = self.data[self.spans.start] == _UBX_SYNC[0]
+        return is_ubx
+
+    @cached_property
+    def ubx_message(self) -> Ints:
+        """Class times 256, plus id. It means nothing in RTCM3."""
+        return integers(self.data, self.spans.start + len(_UBX_SYNC), ">u2")
+
+    @cached_property
+    def rtcm_message(self) -> Ints:
+        """The message number, which is the first 12 bits; 0 if there is none."""
+        has_number = ~self.is_ubx & (self.spans.length >= _RTCM_OVERHEAD + 2)
+        return (integers(self.data, self.spans.start + RTCM_HEADER_BYTES, ">u2") >> 4) * has_number
 
 
 def find_frames(buffer: bytes, final: bool) -> tuple[Spans, int]:
     """The frames, and the offset from which more input is needed to decide (else the length)."""
     size = len(buffer)
     if _UBX_SYNC[0] not in buffer and _RTCM_SYNC not in buffer:
-        return _NO_FRAMES, size
+        return NO_SPANS, size
     data = padded(buffer)
     claims = _claims(data, size)
     is_whole = claims.stop <= size
@@ -41,11 +67,14 @@ def find_frames(buffer: bytes, final: bool) -> tuple[Spans, int]:
     return _leftmost(Spans(claims.start[stands], claims.stop[stands]), size)
 
 
-def carry_position(data: Bytes, frames: Spans) -> Bools:
-    """Which of the frames are known to hold a position."""
-    is_nav = (data[frames.start] == _UBX_SYNC[0]) & (data[frames.start + 2] == _UBX_NAV_CLASS)
-    with_position: Bools = is_nav & np.isin(data[frames.start + 3], _UBX_NAV_POSITIONS)
-    return with_position
+def fletcher(data: Bytes, frames: Spans) -> tuple[Bytes, Bytes]:
+    """UBX: A is the sum of the bytes from class to payload, and B the sum of the running A."""
+    sums = np.cumsum(data, dtype=np.uint8)
+    sums_of_sums = np.cumsum(sums, dtype=np.uint8)
+    before, last = frames.start + 1, frames.stop - 3
+    a = sums[last] - sums[before]
+    b = sums_of_sums[last] - sums_of_sums[before] - (last - before).astype(np.uint8) * sums[before]
+    return a, b
 
 
 def _claims(data: Bytes, size: int) -> Spans:
@@ -57,7 +86,7 @@ def _claims(data: Bytes, size: int) -> Spans:
     start = np.flatnonzero(ubx | ((here == _RTCM_SYNC) & (following < 4)))
     high = np.where(ubx[start], data[5:][start], data[1:][start]).astype(np.int64)
     rest = np.where(ubx[start], data[4:][start], data[2:][start]) + 256 * high
-    stop = start + rest + np.where(ubx[start], _UBX_OVERHEAD, _RTCM_OVERHEAD)
+    stop = start + rest + np.where(ubx[start], UBX_OVERHEAD, _RTCM_OVERHEAD)
 
     pairs = np.flatnonzero((here == ord("$")) & is_capital(following))
     pairs_inside = np.searchsorted(pairs, stop - 1) - np.searchsorted(pairs, start)
@@ -80,13 +109,8 @@ def _leftmost(claims: Spans, size: int) -> tuple[Spans, int]:
 
 
 def _fletcher_holds(data: Bytes, frames: Spans) -> Bools:
-    """UBX: A is the sum of the bytes from class to payload, and B the sum of the running A."""
-    sums = np.cumsum(data, dtype=np.uint8)
-    sums_of_sums = np.cumsum(sums, dtype=np.uint8)
-    before, last = frames.start + 1, frames.stop - 3
-    a = sums[last] - sums[before]
-    b = sums_of_sums[last] - sums_of_sums[before] - (last - before).astype(np.uint8) * sums[before]
-    holds: Bools = (a == data[last + 1]) & (b == data[last + 2])
+    a, b = fletcher(data, frames)
+    holds: Bools = (a == data[frames.stop - 2]) & (b == data[frames.stop - 1])
     return holds
 
 

@@ -1,28 +1,24 @@
 """Read a log as it was saved: gzipped, in UTF-16 or with a byte-order mark."""
 
 import codecs
-import gzip
 import io
 import os
 import re
 import stat
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import cast
 
-import numpy as np
-
+from datumlink._readers.gzipped import GZIP_MAGIC, gunzipped
 from datumlink._readers.text import marked_encoding
 from datumlink.errors import InputError
 from datumlink.nmea._arrays import Floats
-from datumlink.nmea._rewriter import BLOCK_BYTES, Planner
+from datumlink.nmea._blocks import BLOCK_BYTES, Planner
 from datumlink.settings import Settings
 
-_GZIP_MAGIC = b"\x1f\x8b\x08"
 _ARCHIVE_MAGIC = {
     "zip": re.compile(rb"PK\x03\x04"),
     "7z": re.compile(rb"7z\xbc\xaf"),
@@ -78,9 +74,13 @@ def open_log(path: str | Path) -> Iterator[Log]:
 def positions(path: str | Path, settings: Settings) -> Iterator[tuple[Floats, Floats]]:
     """The WGS 84 latitudes and longitudes of a log's fixes, in batches, for `tiles_around`."""
     with open_log(path) as log:
-        for _, plan in Planner(settings, None).run(log):
-            if plan and len(rows := np.flatnonzero(plan.shift.has_position)):
+        for outcome in Planner(settings, None).run(log):
+            if (plan := outcome.plan) and (
+                rows := plan.shift.has_position & ~plan.reading.void
+            ).any():
                 yield plan.shift.wgs84.lat_deg[rows], plan.shift.wgs84.lon_deg[rows]
+            if (shift := outcome.frame_shift) and (rows := ~shift.frames.void).any():
+                yield shift.wgs84.lat_deg[rows], shift.wgs84.lon_deg[rows]
 
 
 def _unpacked(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
@@ -88,41 +88,14 @@ def _unpacked(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
     while len(head) < _MAGIC_BYTES and (chunk := next(chunks, b"")):
         head += chunk
     chunks = chain([head], chunks)
-    if head.startswith(_GZIP_MAGIC):
-        chunks = _gunzipped(chunks, name)
+    if head.startswith(GZIP_MAGIC):
+        chunks = gunzipped(chunks, name)
         head = next(chunks, b"")
         chunks = chain([head], chunks)
     for kind, magic in _ARCHIVE_MAGIC.items():
         if magic.match(head):
             raise InputError(f"{name} is a {kind} archive; unpack it and give the file inside")
     yield from chunks
-
-
-class _ChunkFile:
-    """Chunks as a file to read, for gzip."""
-
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = chunks
-        self._current = io.BytesIO()
-
-    def read(self, size: int, /) -> bytes:
-        data = self._current.read(size)
-        while len(data) < size and (chunk := next(self._chunks, b"")):
-            self._current = io.BytesIO(chunk)
-            data += self._current.read(size - len(data))
-        return data
-
-
-def _gunzipped(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    try:
-        with gzip.open(cast(io.BytesIO, _ChunkFile(chunks))) as stream:
-            while chunk := stream.read(BLOCK_BYTES):
-                yield chunk
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        fault = "truncated" if isinstance(error, EOFError) else "damaged"
-        raise InputError(
-            f"{name} is a {fault} gzip file; copy it again, or save what is left of it with `zcat`"
-        ) from None
 
 
 def _decoded(chunks: Iterator[bytes]) -> Iterator[bytes]:

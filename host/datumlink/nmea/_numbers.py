@@ -60,7 +60,7 @@ class Numbers:
     @property
     def padded_digits(self) -> Ints:
         """How many whole digits a new value in this field has at least."""
-        return np.where(self.leading_zero, self.whole_digits, 1)
+        return np.where(self.leading_zero & self.valid, self.whole_digits, 1)
 
 
 def read_numbers(data: Bytes, field: Spans) -> Numbers:
@@ -121,7 +121,7 @@ def join(*parts: Text | bytes) -> Text:
 def print_decimal(value: Floats, decimals: Ints | int, min_whole_digits: Ints | int = 1) -> Text:
     negative, whole, fraction = _round(value, decimals)
     return join(
-        _either(negative, b"-\0"),
+        either(negative, b"-\0"),
         _whole_digits(whole, min_whole_digits),
         _decimal_digits(fraction, decimals),
     )
@@ -131,15 +131,19 @@ def print_offset(minutes: Floats, decimals: int, hemispheres: bytes) -> Text:
     """`m.mmm,N`. `hemispheres` is the letter for negative values, then the other."""
     negative, whole, fraction = _round(minutes, decimals)
     digits = _whole_digits(whole, 1), _decimal_digits(fraction, decimals)
-    return join(*digits, b",", _either(negative, hemispheres))
+    return join(*digits, b",", either(negative, hemispheres))
 
 
-def print_angle(angle_deg: Floats, decimals: Ints, whole_digits: int, hemispheres: bytes) -> Text:
-    """`ddmm.mmm,N`. It is rounded as minutes before it is split, so 60 carries into a degree."""
+def print_angle(angle_deg: Floats, decimals: Ints, whole_digits: int) -> tuple[Text, Bools]:
+    """`ddmm.mmm`, and whether it is negative. It is rounded as minutes, so that 60 carries."""
     negative, minutes, fraction = _round(angle_deg * 60, decimals)
     ddmm = minutes + (100 - 60) * (minutes // 60)
-    digits = _digits(ddmm, whole_digits), _decimal_digits(fraction, decimals)
-    return join(*digits, b",", _either(negative, hemispheres))
+    return join(_digits(ddmm, whole_digits), _decimal_digits(fraction, decimals)), negative
+
+
+def either(condition: Bools, letters: bytes) -> Text:
+    """The first letter where the condition holds, and else the second."""
+    return np.where(condition, np.uint8(letters[0]), np.uint8(letters[1]))[None]
 
 
 def _round(value: Floats, decimals: Ints | int) -> tuple[Bools, Ints, Ints]:
@@ -149,10 +153,6 @@ def _round(value: Floats, decimals: Ints | int) -> tuple[Bools, Ints, Ints]:
     units = (np.abs(value) * scale + half).astype(np.int64)
     whole = units // scale
     return (value < 0) & (units > 0), whole, units - whole * scale
-
-
-def _either(condition: Bools, letters: bytes) -> Text:
-    return np.where(condition, np.uint8(letters[0]), np.uint8(letters[1]))[None]
 
 
 def _digits(values: Ints, width: int) -> Text:

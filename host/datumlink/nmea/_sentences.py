@@ -2,36 +2,23 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
-from datumlink.nmea._arrays import Bools, Bytes, Ints, Spans, is_capital, is_digit, padded, windows
-from datumlink.nmea._frames import find_frames
-from datumlink.nmea._layouts import ANY_TALKER, LAYOUTS
+from datumlink.nmea._arrays import CR, LF, Bools, Bytes, Ints, Spans, padded
+from datumlink.nmea._frames import Frames, find_frames
+from datumlink.nmea._rules import Rules
 
-_MAX_SENTENCE_BYTES = 200  # from `$` to the end of the last field
+_MAX_NAMED_BYTES = 200  # from `$` to the end of the last field
+MAX_PASSED_BYTES = 1024  # the same, of a sentence that `--strict` lets through
 _CHECKSUM_BYTES = len("*hh")
 _MAX_CARRIAGE_RETURNS = 2
-_CR, _LF = b"\r\n"
+_SPACE = ord(" ")
 
-# A sentence that more input could still lengthen, or give a checksum or a longer line ending.
-_UNFINISHED = re.compile(
-    rb"\$[^\0-\x1f$*\x7f-\xff]{0,%d}(\*[0-9A-Fa-f]{0,2})?\r{0,%d}"
-    % (_MAX_SENTENCE_BYTES - 1, _MAX_CARRIAGE_RETURNS)
-)
-
-_ADDRESSES = np.array([layout.address.encode() + b"," for layout in LAYOUTS])
-_ALPHABETICAL = np.argsort(_ADDRESSES)
-_HAS_TALKER = np.strings.startswith(_ADDRESSES, ANY_TALKER.encode())
-
+_UPPER_CASE = np.frombuffer(bytes(range(256)).upper(), np.uint8)
 _HEX_VALUE = np.full(256, -256)  # negative enough to spoil the other digit too
 _HEX_VALUE[list(b"0123456789ABCDEFabcdef")] = [*range(16), *range(10, 16)]
-
-
-@cache
-def _layout_column(name: str) -> Ints:
-    return np.array([getattr(layout, name) for layout in LAYOUTS], np.int64)
 
 
 @dataclass
@@ -39,7 +26,8 @@ class Sentences:
     """The whole sentences of a block that docs/stream.md names, as columns."""
 
     data: Bytes
-    kind: Ints  # index into LAYOUTS
+    rules: Rules
+    kind: Ints  # index into the rules' layouts
     start: Ints  # of the `$`
     body: Spans  # address and fields
     checksum: Ints  # as stated; negative if there is none
@@ -50,11 +38,12 @@ class Sentences:
 
     def layout(self, name: str) -> Ints:
         """A numeric attribute of each sentence's layout."""
-        return _layout_column(name)[self.kind]
+        return self.rules.column(name)[self.kind]
 
     @property
-    def has_talker(self) -> Bools:
-        return _HAS_TALKER[self.kind]
+    def spans(self) -> Spans:
+        """Each sentence with its line ending."""
+        return Spans(self.start, self.ending.stop)
 
     @cached_property
     def _commas(self) -> Ints:
@@ -73,18 +62,33 @@ class Sentences:
         after = self._first_comma + number
         end = self.body.stop
         is_there = (number > 0) & (number <= self.field_count)
-        return Spans(
+        field = Spans(
             np.where(is_there, self._commas.take(after - 1, mode="clip") + 1, end),
             np.where(
                 is_there & (number < self.field_count), self._commas.take(after, mode="clip"), end
             ),
         )
+        return self._trimmed(field) if self._has_spaces else field
 
-    def letter(self, number: Ints | int) -> Bytes:
+    def letter(self, field: Spans) -> Bytes:
         """A field that should be one character: 0 if it is empty, 255 if it is longer."""
-        field = self.field(number)
-        length = field.length
-        return np.where(length > 1, np.uint8(255), self.data[field.start] * (length == 1))
+        length, first = field.length, self.data[field.start]
+        if self.rules.forgives_spelling:
+            first = _UPPER_CASE[first]
+        return np.where(length > 1, np.uint8(255), first * (length == 1))
+
+    @cached_property
+    def _has_spaces(self) -> bool:
+        spaces = np.flatnonzero(self.data == _SPACE)
+        return self.rules.forgives_spelling and bool(self.body.contain(spaces).any())
+
+    def _trimmed(self, field: Spans) -> Spans:
+        start, stop = field
+        while (is_space := (self.data[start] == _SPACE) & (start < stop)).any():
+            start = start + is_space
+        while (is_space := (self.data[stop - 1] == _SPACE) & (start < stop)).any():
+            stop = stop - is_space
+        return Spans(start, stop)
 
 
 @dataclass
@@ -92,7 +96,7 @@ class Block:
     """A stretch of the stream that no later input can change the reading of."""
 
     source: bytes
-    frames: Spans
+    frames: Frames
     sentences: Sentences
     broken: Spans
 
@@ -100,62 +104,67 @@ class Block:
 class Framer:
     """Holds back the end of the input while it could be the start of a frame or a sentence."""
 
-    def __init__(self) -> None:
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
         self._held = b""
+        is_strict = rules.settings.strict
+        starts, longest = (b"$!", MAX_PASSED_BYTES) if is_strict else (b"$", _MAX_NAMED_BYTES)
+        self._reach = longest + _CHECKSUM_BYTES + _MAX_CARRIAGE_RETURNS
+        # A sentence that more input could still lengthen, or give a checksum or a longer ending.
+        self._unfinished = re.compile(
+            rb"[%s][^\0-\x1f$*\x7f-\xff]{0,%d}+(\*[0-9A-Fa-f]{0,2})?\r{0,%d}\Z"
+            % (starts, longest - 1, _MAX_CARRIAGE_RETURNS)
+        )
 
     def feed(self, data: bytes, final: bool) -> Block | None:
         buffer = self._held + data
         frames, decided = find_frames(buffer, final)
         if decided == len(buffer) and not final:
-            last = buffer.rfind(b"$", int(frames.stop[-1]) if len(frames.stop) else 0)
-            if last >= 0 and _UNFINISHED.fullmatch(buffer, last):
-                decided = last
+            earliest = int(frames.stop.max(initial=max(0, decided - self._reach)))
+            if unfinished := self._unfinished.search(buffer, earliest):
+                decided = unfinished.start()
         source, self._held = buffer[:decided], buffer[decided:]
-        return _find_sentences(source, frames) if source else None
+        return _find_sentences(source, frames, self._rules) if source else None
 
 
-def _find_sentences(source: bytes, frames: Spans) -> Block:
-    data = padded(source)
-    kind, start, stop = _named_starts(data, len(source), frames)
-    too_long = stop - start > _MAX_SENTENCE_BYTES
-    after = data[stop]
-    checksum = 16 * _HEX_VALUE[data[stop + 1]] + _HEX_VALUE[data[stop + 2]]
-    checksum[after != ord("*")] = -1
-    whole = ~too_long & ((checksum >= 0) | (after == _CR) | (after == _LF))
-    broken = Spans(start[~whole], stop[~whole])
-
-    kind, start, stop, checksum = kind[whole], start[whole], stop[whole], checksum[whole]
-    ending = _line_endings(data, stop + _CHECKSUM_BYTES * (checksum >= 0))
-    sentences = Sentences(data, kind, start, Spans(start + 1, stop), checksum, ending)
-    return Block(source, frames, sentences, broken)
-
-
-def _named_starts(data: Bytes, size: int, frames: Spans) -> tuple[Ints, Ints, Ints]:
-    """Each `$` and named address outside a frame: its layout, offset, and the end of its text."""
+def find_texts(data: Bytes, size: int, frames: Spans, also: bytes = b"") -> Spans:
+    """From each `$` outside a frame, and each byte of `also`, to the end of its fields."""
     text = data[: size + 1]
     unprintable = (text < ord(" ")) | (text > ord("~"))
     marks = np.flatnonzero(unprintable | (text == ord("$")) | (text == ord("*")))
     dollars = np.flatnonzero(data[marks] == ord("$"))
     start, stop = marks[dollars], marks[dollars + 1]
-    kind, is_named = _look_up(windows(data, start + 1, _ADDRESSES.itemsize))
-    frames_begun = np.searchsorted(frames.start, start)
-    chosen = is_named & (frames_begun == np.searchsorted(frames.stop, start, "right"))
-    return kind[chosen], start[chosen], stop[chosen]
+    if also:
+        start = np.union1d(start, np.flatnonzero(np.isin(text, list(also))))
+        stop = marks[np.searchsorted(marks, start, "right")]
+    return Spans(start, stop).select(~frames.contain(start))
 
 
-def _look_up(heads: Bytes) -> tuple[Ints, Bools]:
-    """The layout whose address each row begins with, and whether there is one."""
-    first, second = heads[:, 0], heads[:, 1]
-    has_talker = is_capital(first) & (first != ord("P")) & (is_capital(second) | is_digit(second))
-    first[has_talker], second[has_talker] = ANY_TALKER.encode()
-    texts = heads.view(_ADDRESSES.dtype).ravel()
-    # No address begins with another, so only the one before it in the alphabet can begin a text.
-    kind = _ALPHABETICAL[np.searchsorted(_ADDRESSES[_ALPHABETICAL], texts, "right") - 1]
-    return kind, np.strings.startswith(texts, _ADDRESSES[kind]) & (has_talker == _HAS_TALKER[kind])
+def whole_texts(data: Bytes, texts: Spans, max_bytes: int) -> tuple[Bools, Ints, Spans]:
+    """Which end as a sentence must; their stated checksums, or less than 0; their line endings."""
+    stop, after = texts.stop, data[texts.stop]
+    checksum = 16 * _HEX_VALUE[data[stop + 1]] + _HEX_VALUE[data[stop + 2]]
+    checksum[after != ord("*")] = -1
+    whole = (texts.length <= max_bytes) & ((checksum >= 0) | (after == CR) | (after == LF))
+    return whole, checksum, _line_endings(data, stop + _CHECKSUM_BYTES * (checksum >= 0))
+
+
+def _find_sentences(source: bytes, frames: Spans, rules: Rules) -> Block:
+    data = padded(source)
+    texts = find_texts(data, len(source), frames)
+    kind, is_named = rules.addresses.find(data, texts.start)
+    kind, texts = kind[is_named], texts.select(is_named)
+    whole, checksum, ending = whole_texts(data, texts, _MAX_NAMED_BYTES)
+    start, stop = texts.select(whole)
+    sentences = Sentences(
+        data, rules, kind[whole], start, Spans(start + 1, stop), checksum[whole],
+        ending.select(whole),
+    )  # fmt: skip
+    return Block(source, Frames(data, frames), sentences, texts.select(~whole))
 
 
 def _line_endings(data: Bytes, start: Ints) -> Spans:
     stop = start
     for _ in range(_MAX_CARRIAGE_RETURNS):
-        stop = stop + (data[stop] == _CR)
-    return Spans(start, stop + (data[stop] == _LF))
+        stop = stop + (data[stop] == CR)
+    return Spans(start, stop + (data[stop] == LF))

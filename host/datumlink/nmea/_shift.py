@@ -7,7 +7,7 @@ import numpy as np
 
 from datumlink._readers.numbers import LENGTH_UNITS_M
 from datumlink.geoid import Geoid
-from datumlink.nmea._arrays import Bools, Floats, Last
+from datumlink.nmea._arrays import Bools, Floats, Ints, Last
 from datumlink.nmea._fields import JUDGED_METRE_DECIMALS, Reading, Verdict
 from datumlink.nmea._sentences import Sentences
 from datumlink.reference.routes import Route
@@ -26,6 +26,17 @@ class Positions(NamedTuple):
 
     def moved(self, route: Route) -> "Positions":
         return Positions(*route.transform(*self))
+
+    def on_target_and_wgs84(self, route: Route) -> tuple["Positions", "Positions"]:
+        target, to_wgs84 = self.moved(route), route.to_wgs84()
+        return target, target if to_wgs84 is route else self.moved(to_wgs84)
+
+
+class FrameHeights(NamedTuple):
+    """The heights that a block's rewritten frames give, and where those frames are."""
+
+    start: Ints
+    ellipsoidal_height_m: Floats
 
 
 @dataclass
@@ -70,19 +81,19 @@ class Shifter:
         self._time_ms = Last(np.nan)
         self._had_time = Last(False)
 
-    def shift(self, sentences: Sentences, reading: Reading) -> Shift:
+    def shift(self, sentences: Sentences, reading: Reading, frames: FrameHeights) -> Shift:
         heights = self._read_heights(sentences, reading)
         reading.verdict[heights.out_of_range] = Verdict.OUT_OF_RANGE
         has_position = reading.rewritten & (sentences.layout("latitude") > 0)
         has_height = has_position & ~np.isnan(heights.ellipsoidal_m)
         has_altitude = has_position & ~np.isnan(heights.altitude_m)
 
-        last_m = self._ellipsoidal_height_m.before(heights.ellipsoidal_m, has_height)
-        shifted_at_m = np.where(has_height, heights.ellipsoidal_m, last_m)
+        start, own_m = sentences.start[has_position], heights.ellipsoidal_m[has_position]
+        shifted_at_m = np.zeros(len(sentences))
+        shifted_at_m[has_position] = self.last_heights_m(start, own_m, frames)
         received = Positions(reading.lat.degrees, reading.lon.degrees, shifted_at_m)
-        target = received.moved(self._settings.route)
-        wgs84 = target if self._to_wgs84 is self._settings.route else received.moved(self._to_wgs84)
-        undulation_m = self._undulation_m(wgs84)
+        target, wgs84 = received.on_target_and_wgs84(self._settings.route)
+        undulation_m = undulations_m(self._geoid, wgs84)
 
         empty_separation = has_altitude & np.isnan(heights.separation_m)
         stays = empty_separation & ~heights.bare_is_known
@@ -91,10 +102,11 @@ class Shifter:
         from_geoid_m = wgs84.ellipsoidal_height_m - undulation_m
         altitude_m = np.where(uses_geoid, from_geoid_m, heights.altitude_m)
         metres = np.where(has_altitude, altitude_m, target.ellipsoidal_height_m)
-        metres[stays | ~has_height] = np.nan
+        antenna_m = self._settings.antenna_height_m
+        metres[(stays & (not antenna_m)) | ~has_height] = np.nan
 
-        is_gga_or_gns = has_altitude & (sentences.layout("separation") > 0)
-        moved_m = self._altitude_change_m.before(altitude_m - heights.altitude_m, is_gga_or_gns)
+        lends = has_altitude & (sentences.layout("separation") > 0)
+        moved_m = self._altitude_change_m.before(altitude_m - heights.altitude_m - antenna_m, lends)
         feet = _moved_feet(sentences, reading, moved_m)
         return Shift(
             has_position=has_position,
@@ -106,45 +118,49 @@ class Shifter:
             undulation_m=undulation_m,
             receiver_separation_m=np.where(has_altitude, heights.separation_m, np.nan),
             vertical=np.where(has_position, metres, feet),
-            separation_m=np.where(is_gga_or_gns, target.ellipsoidal_height_m - metres, np.nan),
+            separation_m=np.where(lends & ~stays, target.ellipsoidal_height_m - metres, np.nan),
             outside_tile=has_altitude & ~is_kept & ~uses_geoid,
             empty_separation=empty_separation,
         )
 
+    def last_heights_m(self, start: Ints, own_m: Floats, frames: FrameHeights) -> Floats:
+        """Each position's own h or, where that is NaN, the last that a sentence or frame had."""
+        order = np.argsort(np.append(start, frames.start), kind="stable")
+        heights_m = np.append(own_m, frames.ellipsoidal_height_m)[order]
+        is_given = ~np.isnan(heights_m)
+        last_m = self._ellipsoidal_height_m.before(heights_m, is_given)
+        return np.where(is_given, heights_m, last_m)[order < len(start)]
+
     def _read_heights(self, sentences: Sentences, reading: Reading) -> _Heights:
-        given = np.where(reading.rewritten, reading.vertical.value, np.nan)
+        antenna_m = self._settings.antenna_height_m
+        given = np.where(reading.rewritten, reading.vertical.value - antenna_m, np.nan)
         altitude_m = np.where(sentences.layout("altitude") > 0, given, np.nan)
         bare_m, bare_is_known = self._without_separation(reading, altitude_m)
 
         is_ellipsoidal = sentences.layout("ellipsoidal_height") > 0
         bare_m = np.where(is_ellipsoidal, given, bare_m)
-        judged_m = reading.vertical.cut_to(JUDGED_METRE_DECIMALS)
+        judged_m = reading.vertical.cut_to(JUDGED_METRE_DECIMALS) - antenna_m
         judged_own_m = reading.separation.cut_to(JUDGED_METRE_DECIMALS)
 
         def h_m(separation_m: Floats) -> Floats:
             return np.where(np.isnan(altitude_m + separation_m), bare_m, altitude_m + separation_m)
 
-        def out_of_range(judged_separation_m: Floats) -> Bools:
-            return _out_of_range(h_m(judged_separation_m) - (given - judged_m))
+        def is_outside(judged_separation_m: Floats) -> Bools:
+            return out_of_range(h_m(judged_separation_m) - (given - judged_m))
 
         # A layout without a separation borrows that of the last rewritten one with an altitude.
         has_field, own_m = sentences.layout("separation") > 0, reading.separation.value
-        lends = has_field & ~np.isnan(altitude_m) & ~out_of_range(judged_own_m)
+        lends = has_field & ~np.isnan(altitude_m) & ~is_outside(judged_own_m)
         separation_m = np.where(has_field, own_m, self._separation_m.before(own_m, lends))
         judged_lent_m = self._judged_separation_m.before(judged_own_m, lends)
-        is_outside = out_of_range(np.where(has_field, judged_own_m, judged_lent_m))
-        return _Heights(altitude_m, separation_m, h_m(separation_m), is_outside, bare_is_known)
-
-    def _undulation_m(self, wgs84: Positions) -> Floats:
-        if self._geoid is None:
-            return np.full(len(wgs84.lat_deg), np.nan)
-        return np.asarray(self._geoid.undulation_m(wgs84.lat_deg, wgs84.lon_deg))
+        outside = is_outside(np.where(has_field, judged_own_m, judged_lent_m))
+        return _Heights(altitude_m, separation_m, h_m(separation_m), outside, bare_is_known)
 
     def _without_separation(self, reading: Reading, altitude_m: Floats) -> tuple[Floats, Bools]:
         """h if the altitude has no separation, and whether that is known or only serves."""
         mode = self._settings.empty_separation
         is_known = np.full(len(altitude_m), mode == "ellipsoidal")
-        rows = np.flatnonzero(~np.isnan(altitude_m) & reading.separation.empty)
+        rows = np.flatnonzero(~np.isnan(altitude_m) & ~reading.separation.valid)
         if mode != "msl" or not len(rows):
             return altitude_m, is_known
         solved_m = self._ellipsoidal_from_msl(
@@ -160,7 +176,7 @@ class Shifter:
         ellipsoidal_m, is_covered = msl_m, np.ones(len(msl_m), np.bool_)
         for _ in range(_MSL_STEPS):
             wgs84 = Positions(lat_deg, lon_deg, ellipsoidal_m).moved(self._to_wgs84)
-            error_m = wgs84.ellipsoidal_height_m - (msl_m + self._undulation_m(wgs84))
+            error_m = wgs84.ellipsoidal_height_m - (msl_m + undulations_m(self._geoid, wgs84))
             is_covered &= ~np.isnan(error_m)
             ellipsoidal_m = np.where(is_covered, ellipsoidal_m - error_m, msl_m)
         return np.where(is_covered, ellipsoidal_m, np.nan)
@@ -182,6 +198,12 @@ def _moved_feet(sentences: Sentences, reading: Reading, moved_m: Floats) -> Floa
     return np.where(is_pgrmz & reading.rewritten, feet, np.nan)
 
 
-def _out_of_range(ellipsoidal_height_m: Floats) -> Bools:
+def undulations_m(geoid: Geoid | None, wgs84: Positions) -> Floats:
+    if geoid is None:
+        return np.full(len(wgs84.lat_deg), np.nan)
+    return np.asarray(geoid.undulation_m(wgs84.lat_deg, wgs84.lon_deg))
+
+
+def out_of_range(ellipsoidal_height_m: Floats) -> Bools:
     too_low = ellipsoidal_height_m < LOWEST_M - _RANGE_SLACK_M
     return too_low | (ellipsoidal_height_m > HIGHEST_M + _RANGE_SLACK_M)
