@@ -186,6 +186,7 @@ def test_real_logs_against_pynmeagps_and_proj(log):
     lines = (b"$" + rest.splitlines()[0] for rest in data.split(b"$")[1:] if rest[2:6] == b"GGA,")
     whole = [line for line in lines if sentence(line[1:-3].decode("latin-1"), b"") == line]
     with_fix = [line for line in whole if b"".join(line.split(b",")[2:5:2]).strip(b"0.")]
+    with_fix = [line for line in with_fix if b",8960.0" not in line]  # a placeholder
     fixes = [fix for fix in fixes if b"*" in fix.source]
     assert [fix.source.rstrip() for fix in fixes] == with_fix
     for fix in fixes[:: len(fixes) // 20 + 1]:
