@@ -41,7 +41,10 @@ def write_gtx(path, values, south, west, lat_step, lon_step, dtype=">f4"):
 def write_geotiff(
     path, values, north, west, step, *, point=True, items=None, no_data=None, model=2, **options
 ):
-    """`values` run from south to north; `north` and `west` are the tie point as stored."""
+    """`values` run from south to north; `north` and `west` are the tie point as stored.
+
+    `items` is GDAL's metadata of the first band, or a list of each band's.
+    """
     tifffile = pytest.importorskip("tifffile")
     keys = (1, 1, 1, 3, 1024, 0, 1, model, 1025, 0, 1, 2 if point else 1, 2048, 0, 1, 4326)
     tags = [
@@ -51,13 +54,17 @@ def write_geotiff(
     ]
     if items:
         lines = (
-            f'<Item name="{name}" sample="0" role="{name.lower()}">{value}</Item>'
-            for name, value in items.items()
+            f'<Item name="{name}" sample="{index}" role="{name.lower()}">{value}</Item>'
+            for index, band in enumerate([items] if isinstance(items, dict) else items)
+            for name, value in band.items()
         )
         tags.append((42112, "s", 0, f"<GDALMetadata>{''.join(lines)}</GDALMetadata>"))
     if no_data is not None:
         tags.append((42113, "s", 0, no_data))
-    tifffile.imwrite(path, values[::-1], extratags=tags, metadata=None, **options)
+    stored = values[::-1]
+    if options.get("planarconfig") == "separate":
+        stored = np.moveaxis(stored, -1, 0)
+    tifffile.imwrite(path, stored, extratags=tags, metadata=None, **options)
     return path
 
 

@@ -23,7 +23,7 @@ def write_log(path, *positions):
 def test_build_then_info(tmp_path):
     built, info = build(tmp_path, "--bbox", "-34,5", "-71", "33S", "-70.25")
     assert info.box == Box(-34.5, -71, -33, -70.25) and not built.stderr
-    assert "lossless" in built.stdout and "rounded to 0.1 m" in built.stdout
+    assert "lossless" in built.stdout and "rounded to 0.01 m" in built.stdout
     assert run_cli("tile", "info", "a.dlt", cwd=tmp_path).stdout == built.stdout
     described = json.loads(run_cli("tile", "info", "a.dlt", "--json", cwd=tmp_path).stdout)
     assert (described["format"], described["version"]) == ("datumlink-tile", 1)
@@ -31,13 +31,25 @@ def test_build_then_info(tmp_path):
     assert described["size_bytes"] == (tmp_path / "a.dlt").stat().st_size
 
 
+def test_a_tile_names_itus_grid(tmp_path):
+    built, info = build(tmp_path, "--bbox", 55, 37, 56, 38, "--geoid", "p1511")
+    assert info.grid_name == "p1511" and info.lossless
+    assert "EGM2008 (p1511)" in built.stdout and "rounded to 0.1 m" in built.stdout
+
+
+def test_a_tile_too_large_to_be_lossless_says_so(tmp_path):
+    built, info = build(tmp_path, "--bbox", 20, 60, 55, 110)
+    assert not info.lossless and "lossless" not in built.stdout
+    assert "would pass 400 kB" in built.stderr and "--max-size" in built.stderr
+
+
 def test_0_to_360_is_the_whole_way_round(tmp_path):
     assert build(tmp_path, "--bbox", 89, 0, 90, 360)[1].box == Box(89, -180, 90, 180)
 
 
 def test_max_size_reports_its_cost(tmp_path):
-    result, info = build(tmp_path, "--world", "--max-size", "64k")
-    assert info.size_bytes <= 64_000 and info.lat_step_deg == 1
+    result, info = build(tmp_path, "--bbox", 38, 38, 48, 48, "--max-size", "4k")
+    assert info.size_bytes <= 4000 and info.step_text == "10'"
     assert f"{info.rms_error_m:.4f} m rms" in result.stdout
 
 
@@ -51,7 +63,7 @@ def test_a_box_past_a_national_grid_is_clipped_with_a_note(tmp_path):
     write_gtx(tmp_path / "own.gtx", hills_m(*mesh(40, 10, 1, 1, 6, 6)), 40, 10, 1, 1)
     result, info = build(tmp_path, "--bbox", 42, 12, 50, 20, "--geoid", "own.gtx")
     assert info.box == Box(42, 12, 45, 15)
-    assert "clipped" in result.stderr and "rounded to 0.1" not in result.stdout
+    assert "clipped" in result.stderr and "rounded" not in result.stdout
 
 
 def test_a_coarse_tile_says_that_it_widens_gaps(tmp_path):

@@ -9,7 +9,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from datumlink.errors import InputError
-from datumlink.geoid import Box, Grid, build_tile, cut_from, egm2008, parse_tile, read_tile
+from datumlink.geoid import (
+    Box,
+    Grid,
+    build_tile,
+    cut_from,
+    egm2008,
+    expected_geoid,
+    grid_of,
+    p1511,
+    parse_tile,
+    read_tile,
+)
 from tests.geoid.grids import points_in, with_right_checksum
 
 # Written by the first release. Never make it again: users' tiles must keep opening.
@@ -21,7 +32,14 @@ def test_a_version_1_tile_still_opens():
     tile = read_tile(VERSION_1)
     assert (tile.info.model, tile.info.box) == ("EGM2008", Box(55, 37, 56, 38))
     assert tile.undulation_m(55.75, 37.62) == pytest.approx(14.51348, abs=6e-6)
-    assert cut_from(tile.info, egm2008())
+    assert grid_of(tile.info) is p1511() and cut_from(tile.info, egm2008())
+    for grid in (p1511(), egm2008()):
+        expected_m = expected_geoid(tile.info, grid).undulation_m(55.75, 37.62)
+        assert expected_m == pytest.approx(14.51348, abs=6e-6)
+
+
+def test_itus_grid_still_gives_that_tile_byte_for_byte():
+    assert build_tile(p1511(), Box(55, 37, 56, 38)).data == DATA
 
 
 def documented_node_m(data, row, col):

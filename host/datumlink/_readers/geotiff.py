@@ -1,16 +1,23 @@
 """Grids of heights in GeoTIFF, by PROJ's Geodetic TIFF grid profile. Needs the `geotiff` extra."""
 
 import logging
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
+import numpy as np
 from numpy.typing import NDArray
 
-from datumlink._readers.numbers import LENGTH_UNITS_M
+from datumlink._readers.bands import (
+    Band,
+    Sidecar,
+    embedded_band,
+    height_bands,
+    no_data_mark,
+    read_sidecar,
+    scale_and_offset_m,
+)
 from datumlink.errors import InputError
 
 _PIXEL_SCALE, _TIEPOINT, _TRANSFORMATION = 33550, 33922, 34264
@@ -24,6 +31,9 @@ _GEOGRAPHIC_KEYS = {
     "GeogPrimeMeridianGeoKey": (8901,),
     "GeogPrimeMeridianLongGeoKey": (0,),
 }
+_VERTICAL_UNITS = {9001: "metre", 9002: "foot", 9003: "US survey foot"}
+_LARGEST_ACCURACY_M = 2
+_MAX_BANDS = 64
 _MAX_BYTES = 1 << 30  # unpacked; the world at 1' in floats is 0.87 GiB
 _EXTRA = "install the extra: pip install 'datumlink[geotiff]'"
 _AGAIN = "download or export it again"
@@ -70,16 +80,6 @@ def _refusing_complaints(path: Path) -> Iterator[None]:
         raise InputError(f"{path} is a damaged TIFF file ({complaints[0][:100]}); {_AGAIN}")
 
 
-def _metadata(page: Any) -> dict[str, str]:
-    """GDAL's items for the whole file and for its first band."""
-    items = ElementTree.fromstring(page.tags.valueof(_GDAL_METADATA) or "<none/>").iter("Item")
-    return {
-        item.get("name", "").upper(): (item.text or "").strip()
-        for item in items
-        if item.get("sample", "0") == "0"
-    }
-
-
 def _placement(page: Any, path: Path) -> tuple[float, float, float, float]:
     """The latitude and longitude of the first node, and the signed steps of rows and columns."""
     scale, tie, matrix = map(page.tags.valueof, (_PIXEL_SCALE, _TIEPOINT, _TRANSFORMATION))
@@ -112,6 +112,8 @@ def _only_page(tiff: Any, path: Path) -> Any:
             "take one out with gdal_translate GTIFF_DIR:1:FILE"
         )
     page = pages[0]
+    if page.samplesperpixel > _MAX_BANDS:
+        raise InputError(f"{path} has over {_MAX_BANDS} bands; take one out with gdal_translate -b")
     if page.nbytes > _MAX_BYTES:
         raise InputError(f"{path} unpacks to over 1 GiB; cut out your area with gdal_translate")
     if max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True))) > path.stat().st_size:
@@ -119,35 +121,76 @@ def _only_page(tiff: Any, path: Path) -> Any:
     return page
 
 
-def _scale_and_offset_m(page: Any, path: Path) -> tuple[float, float]:
-    items = _metadata(page)
-    kind = items.get("TYPE", _GEOID_TYPE)
+def _vertical_meaning(page: Any) -> Band:
+    """With a vertical system, GDAL keeps the unit in its keys and the scale on the Z axis."""
+    keys = page.geotiff_tags or {}
+    band = {}
+    if unit := keys.get("VerticalUnitsGeoKey"):
+        band["UNITTYPE"] = _VERTICAL_UNITS.get(unit, f"the unit EPSG:{unit:d}")
+    scale, tie = map(page.tags.valueof, (_PIXEL_SCALE, _TIEPOINT))
+    if "VerticalCSTypeGeoKey" in keys and page.samplesperpixel == 1 and scale and tie and scale[2]:
+        offset = tie[5] - tie[2] * scale[2]
+        if (scale[2], offset) != (1, 0):
+            band |= {"SCALE": repr(scale[2]), "OFFSET": repr(offset)}
+    return band
+
+
+def _bands(page: Any, sidecar: Sidecar) -> list[Band]:
+    shared = _vertical_meaning(page)
+    if mark := page.tags.valueof(_GDAL_NO_DATA):
+        shared["NODATAVALUE"] = mark
+    metadata = page.tags.valueof(_GDAL_METADATA)
+    return [
+        sidecar.added_to(shared | embedded_band(metadata, index), index)
+        for index in range(page.samplesperpixel)
+    ]
+
+
+def _check_kind(page: Any, band: Band, path: Path) -> None:
+    kind = band.get("TYPE", _GEOID_TYPE)
     if page.dtype.kind not in "iuf" or page.bitspersample < 16:
         kind = "picture"
     if kind != _GEOID_TYPE:
         raise InputError(f"{path} is of type {kind[:60]!r}; give a grid of heights in metres")
-    unit_m = LENGTH_UNITS_M.get(items.get("UNITTYPE", "").lower() or "m")
-    if unit_m is None:
-        raise InputError(f"{path} is in {items['UNITTYPE'][:60]!r}; convert it to metres")
-    scale, offset = float(items.get("SCALE", 1)), float(items.get("OFFSET", 0))
-    if not (scale and math.isfinite(scale + offset)):
-        raise ValueError(f"scale {scale}, offset {offset}")
-    return scale * unit_m, offset * unit_m
+
+
+def _looks_like_accuracy(values: NDArray[Any], band: Band, path: Path) -> bool:
+    scale_m, offset_m = scale_and_offset_m(band, path)
+    some = values[:: len(values) // 100 + 1].astype(float)
+    some_m = some[(some != no_data_mark(band)) & (abs(some) < 1e30)] * scale_m + offset_m
+    return bool(((some_m >= 0) & (some_m < _LARGEST_ACCURACY_M) | (abs(some_m) > 900)).all())
 
 
 def read_geotiff(path: Path) -> Raster:
-    """The first band. Overviews are ignored."""
+    """The band of heights. Overviews are ignored."""
     try:
         import tifffile
     except ImportError:
         raise InputError(f"{path} is a GeoTIFF file, which needs tifffile; {_EXTRA}") from None
+    if path.with_name(f"{path.name}.msk").exists():
+        raise InputError(
+            f"{path}.msk masks part of its grid; make those nodes no data with gdalwarp -dstnodata"
+        )
+    sidecar = read_sidecar(path)
     with _refusing_complaints(path), tifffile.TiffFile(path) as tiff:
         page = _only_page(tiff, path)
         lat, west, lat_step, lon_step = _placement(page, path)
-        scale_m, offset_m = _scale_and_offset_m(page, path)
-        marker = page.tags.valueof(_GDAL_NO_DATA)
-        no_data = float(marker.replace(",", ".")) if marker else None
-        values = page.asarray(squeeze=False)[0, 0, :, :, 0]
+        sidecar.check_placement((west - lon_step / 2, lat - lat_step / 2, lon_step, -lat_step))
+        bands = _bands(page, sidecar)
+        _check_kind(page, bands[0], path)
+        chosen, *others = height_bands(bands, path)
+        scale_m, offset_m = scale_and_offset_m(bands[chosen], path)
+        no_data = no_data_mark(bands[chosen])
+        stored = page.asarray(squeeze=False)[:, 0]  # bands are the first axis, or else the last
+        layers = stored[..., 0] if len(stored) > 1 else np.moveaxis(stored[0], -1, 0)
+        # PROJ takes the first of unnamed bands, and so do we unless the values speak against it.
+        small = [_looks_like_accuracy(layers[i], bands[i], path) for i in (chosen, *others)]
+        if small[0] and not all(small):
+            raise InputError(
+                f"the bands of {path} have no names, and the first looks like an accuracy; "
+                "take the heights out with gdal_translate -b N"
+            )
+        values = layers[chosen]
     if lat_step < 0:
         values, lat = values[::-1], lat + (len(values) - 1) * lat_step
     return Raster(values, lat, west, abs(lat_step), lon_step, scale_m, offset_m, no_data)

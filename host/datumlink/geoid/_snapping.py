@@ -6,13 +6,13 @@ _PER_DEG = 7200  # grids are laid out in whole or half arcseconds
 _ORIGIN_TOLERANCE_DEG = 2e-6  # 0.2 m on the ground, over which a geoid changes by under 0.1 mm
 
 
-def _nearest_deg(angle_deg: float) -> float:
+def nearest_round_deg(angle_deg: float) -> float:
     return round(angle_deg * _PER_DEG) / _PER_DEG if abs(angle_deg) < 1000 else np.nan
 
 
 def _snapped_step(step_deg: float) -> float:
     """A step's error adds up across the grid, so it is snapped only if it is plainly rounded."""
-    exact_deg = _nearest_deg(step_deg)
+    exact_deg = nearest_round_deg(step_deg)
     error_deg = abs(step_deg - exact_deg)
     written_short = any(
         round(step_deg, decimals) == step_deg and error_deg < 10.0**-decimals
@@ -24,7 +24,7 @@ def _snapped_step(step_deg: float) -> float:
 
 def _snapped_origin(angle_deg: float) -> float | None:
     """The round angle that `angle_deg` stands for, if there is one."""
-    exact_deg = _nearest_deg(angle_deg)
+    exact_deg = nearest_round_deg(angle_deg)
     near = abs(angle_deg - exact_deg) < _ORIGIN_TOLERANCE_DEG
     return exact_deg if near or float(np.float32(exact_deg)) == angle_deg else None
 

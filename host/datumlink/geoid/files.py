@@ -1,4 +1,4 @@
-"""Users' geoid grids: NOAA GTX, GeographicLib PGM and PROJ GeoTIFF, told apart by content."""
+"""Users' geoid grids: NOAA GTX, GeographicLib PGM, PROJ GeoTIFF and ISG, told apart by content."""
 
 import re
 import struct
@@ -7,8 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from datumlink._readers import bands
 from datumlink.errors import InputError
-from datumlink.geoid._shipped import SHIPPED, egm2008
+from datumlink.geoid import _isg
+from datumlink.geoid._bicubic import Floats
+from datumlink.geoid._shipped import SHIPPED, egm2008, p1511
 from datumlink.geoid._snapping import snapped_axis
 from datumlink.geoid.grid import Grid
 from datumlink.geoid.tile import MAX_UNDULATION_M
@@ -31,6 +34,7 @@ _MISTAKES = {
 }
 # Files mark gaps with 999, 9999, -32768 and the like, often without saying so.
 _SMALLEST_GAP_MARK_M = 999
+_NEAR_EGM2008_M = 3  # national geoids are within 2 m of it
 
 
 def _check_length(path: Path, expected_bytes: int) -> None:
@@ -51,7 +55,7 @@ def _read_gtx(path: Path, head: bytes) -> Grid:
     # The format has no signature but a header that makes sense.
     if not (min(rows, cols) > 0 and 1e-9 < lat_step <= 180 and 1e-9 < lon_step <= 360):
         raise InputError(
-            f"{path} is not a GTX, GeographicLib PGM or GeoTIFF grid; "
+            f"{path} is not a GTX, GeographicLib PGM, GeoTIFF or ISG grid; "
             "convert it to one, for example with gdal_translate"
         )
     # Early files hold doubles, and only their length shows it.
@@ -101,13 +105,57 @@ def _read(path: Path) -> Grid:
         from datumlink._readers.geotiff import read_geotiff  # slow to import
 
         return Grid(path.name, *read_geotiff(path))
-    return _read_pgm(path, head) if head.startswith(b"P5") else _read_gtx(path, head)
+    if _isg.SIGNATURE in head.replace(b"\0", b"").lower():  # in UTF-16 too
+        return _with_sidecar(_isg.read_isg(path), path)
+    read = _read_pgm if head.startswith(b"P5") else _read_gtx
+    return _with_sidecar(read(path, head), path)
+
+
+def _with_sidecar(grid: Grid, path: Path) -> Grid:
+    """GDAL keeps a scale there for formats that have no place for one."""
+    sidecar = bands.read_sidecar(path)
+    north_deg = grid.south_deg + (len(grid.values) - 0.5) * grid.lat_step_deg
+    west_deg = grid.west_deg - grid.lon_step_deg / 2
+    sidecar.check_placement((west_deg, north_deg, grid.lon_step_deg, grid.lat_step_deg))
+    if not (band := sidecar.bands.get(0)):
+        return grid
+    bands.height_bands([band], path)
+    meaning, own = bands.scale_and_offset_m(band, path), (grid.scale_m, grid.offset_m)
+    if meaning not in ((1, 0), own):
+        if own != (1, 0):
+            raise sidecar.contradiction("another scale")
+        grid = replace(grid, scale_m=meaning[0], offset_m=meaning[1])
+    if (mark := bands.no_data_mark(band)) is not None and grid.values.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            return replace(grid, values=np.where(grid.values == mark, np.nan, grid.values))
+    return grid if mark is None else replace(grid, no_data=mark)
+
+
+def _check_scale_is_not_lost(counts: Floats, model_m: Floats, path: Path) -> None:
+    """Whole numbers that follow EGM2008 only when scaled were copied without their sidecar."""
+    known = np.isfinite(counts + model_m)
+    if not known.any():
+        return
+    misfits_m = {
+        scale: np.median(np.abs(counts * scale - model_m)[known]) for scale in (1, 0.1, 0.01, 0.001)
+    }
+    scale = min(misfits_m, key=misfits_m.__getitem__)
+    if misfits_m[scale] < min(_NEAR_EGM2008_M, misfits_m[1] / 5):
+        raise InputError(
+            f"{path} holds whole numbers that look like units of {scale:g} m, but states no scale; "
+            f"put its {path.name}.aux.xml beside it, or set one with gdal_translate -a_scale"
+        )
 
 
 def _check_is_geoid(grid: Grid, path: Path) -> None:
     """Judge by a spread of nodes, since a global grid can run to hundreds of megabytes."""
     rows, cols = (np.arange(0, count, count // 100 + 1) for count in grid.values.shape)
-    sizes_m = np.abs(grid.nodes_m(rows[:, None], cols))
+    nodes_m = grid.nodes_m(rows[:, None], cols)
+    if grid.values.dtype.kind in "iu" and (grid.scale_m, grid.offset_m) == (1, 0):
+        lat_deg = grid.south_deg + rows[:, None] * grid.lat_step_deg
+        model_m = p1511().undulation_m(lat_deg, grid.west_deg + cols * grid.lon_step_deg)
+        _check_scale_is_not_lost(nodes_m, model_m, path)
+    sizes_m = np.abs(nodes_m)
     large_m = np.unique(sizes_m[sizes_m > MAX_UNDULATION_M])
     if large_m.size > 2 or (large_m < _SMALLEST_GAP_MARK_M).any():
         raise InputError(

@@ -94,8 +94,9 @@ def expected_geoid(info: TileInfo, grid: Grid) -> Geoid:
 
 
 def cut_from(info: TileInfo, grid: Grid) -> bool:
-    """Whether `grid` is the one that the tile was cut from."""
-    return info.source_fingerprint == grid.fingerprint
+    """Whether `grid` is the one that the tile was cut from. ITU's nodes count as EGM2008's."""
+    sources = grid, rounded_to(grid, info.grid_unit_m)
+    return any(info.source_fingerprint == source.fingerprint for source in sources)
 
 
 def grid_of(info: TileInfo, own: Grid | None = None) -> Grid | None:
