@@ -13,6 +13,8 @@ VLADIVOSTOK = (43.12, 131.89, 50.0)
 _SHAPES = {
     "wgs84": "+ellps=WGS84",
     "itrf": "+ellps=GRS80",
+    "etrs89": "+ellps=GRS80",
+    "nad83": "+ellps=GRS80",
     "sk": "+ellps=krass",
     "pz90": "+a=6378136 +rf=298.25784",
     "gsk2011": "+a=6378136.5 +rf=298.2564151",

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.interpolate import RegularGridInterpolator
 
 from datumlink.errors import InputError
-from datumlink.geoid import egm2008
+from datumlink.geoid import p1511
 from datumlink.reference import gravity
 from tests.reference.gravity_support import seeded_positions
 
@@ -34,12 +34,10 @@ def test_against_scipy():
 
 
 def test_bilinear_egm2008_is_a_centimetre_from_bicubic():
-    nodes_m = egm2008().nodes_m(np.arange(len(egm2008().values))[:, None], np.arange(4320))
-    model = gravity.DigitalModel(
-        "N", nodes_m, egm2008().south_deg, egm2008().west_deg, 1 / 12, 1 / 12
-    )
+    nodes_m = p1511().nodes_m(np.arange(len(p1511().values))[:, None], np.arange(4320))
+    model = gravity.DigitalModel("N", nodes_m, p1511().south_deg, p1511().west_deg, 1 / 12, 1 / 12)
     lat, lon, _ = seeded_positions(100_000, 0)
-    difference_m = model.at(lat, lon) - egm2008().undulation_m(lat, lon)
+    difference_m = model.at(lat, lon) - p1511().undulation_m(lat, lon)
     assert np.sqrt(np.mean(difference_m**2)) == approx(0.011, abs=0.001)
 
 

@@ -1,63 +1,72 @@
 """The FIX options that verify, convert, build and flash share."""
 
 import argparse
-from typing import get_args
+from dataclasses import replace
+from typing import Any
 
+from datumlink.cli._geoid_options import add_geoid_options, geoid_from_args
+from datumlink.cli._grid_options import add_gauss_kruger_options
 from datumlink.cli._query import print_notes
 from datumlink.cli._route_options import (
-    add_gauss_kruger_options,
+    add_ground_options,
     add_route_options,
-    gauss_kruger_from_args,
-    route_from_args,
+    choices_from_args,
+    conversion_from_args,
+    input_files,
 )
-from datumlink.geoid import Geoid, geoid_for
-from datumlink.settings import DtmMode, EmptySeparation, Settings
+from datumlink.cli._stream_options import add_stream_options, stream_settings
+from datumlink.settings import Settings
+from datumlink.systems import amend, contradictions
+
+__all__ = ["geoid_from_args", "input_files"]
 
 
 def add_fix_options(parser: argparse.ArgumentParser) -> None:
     """Every option defaults to None, so that a command can tell which ones were given."""
     add_route_options(parser)
+    add_ground_options(parser)
     add_gauss_kruger_options(parser)
-    group = parser.add_argument_group("heights and sentences")
-    add_geoid_options(group)
-    group.add_argument(
-        "--decimals",
-        type=int,
-        metavar="N",
-        help="N decimals of minutes (up to 8) and max(1, N - 4) of metres (default: the input's)",
-    )
-    group.add_argument(
-        "--dtm", choices=get_args(DtmMode), help="when to send a DTM sentence (default: epoch)"
-    )
-    group.add_argument(
-        "--empty-separation",
-        choices=get_args(EmptySeparation),
-        help="what the altitude means when the separation is empty (default: keep both fields)",
-    )
+    add_geoid_options(parser.add_argument_group("orthometric heights"))
+    add_stream_options(parser)
 
 
-def add_geoid_options(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--tile", action="append", metavar="FILE", help="a geoid tile; repeatable, first match wins"
-    )
-    group.add_argument(
-        "--geoid", metavar="FILE", help="a GTX, PGM or GeoTIFF grid to use in place of EGM2008"
-    )
+def settings_from_args(
+    args: argparse.Namespace, kept: Settings | None = None, *, plane_input: bool = False
+) -> Settings:
+    """An option that was not given takes its value from `kept`, or else its default.
+
+    A projected --from is refused, unless the caller can take `plane_input`.
+    """
+    if kept is None:
+        conversion = conversion_from_args(args)
+    else:
+        conversion = amend(kept.route, kept.gauss_kruger, choices_from_args(args, kept.route))
+        print_notes(conversion.notes)
+    if not plane_input:
+        conversion.check_stream()
+    fields = {"route": conversion.route, "gauss_kruger": conversion.target_grid, **_others(args)}
+    return Settings(**fields) if kept is None else replace(kept, **fields)
 
 
-def geoid_from_args(args: argparse.Namespace) -> Geoid:
-    """The desktop's geoid, for commands that have no board."""
-    geoid = geoid_for(args.tile, args.geoid)
-    if args.tile and args.geoid:
-        print_notes([f"heights come from --tile alone; leave it out to use {args.geoid}"])
-    return geoid
+def fix_contradictions(args: argparse.Namespace, settings: Settings) -> list[str]:
+    """One phrase for each option, the geoid's aside, that a board's `settings` contradict."""
+    choices = choices_from_args(args, settings.route)
+    found = contradictions(settings.route, settings.gauss_kruger, choices)
+    for name, asked in _others(args).items():
+        has = getattr(settings, name)
+        if (set(asked) != set(has)) if name == "allow" else (asked != has):
+            option = "--" + name.removesuffix("_m").replace("_", "-")
+            given = option if asked is True else f"{option} {_text(asked)}"
+            found.append(f"{given}, but the board has {_text(has)}")
+    return found
 
 
-def settings_from_args(args: argparse.Namespace) -> Settings:
-    return Settings(
-        route_from_args(args),
-        args.decimals,
-        args.dtm or "epoch",
-        args.empty_separation or "keep",
-        gauss_kruger_from_args(args),
-    )
+def _others(args: argparse.Namespace) -> dict[str, Any]:
+    antenna = {} if args.antenna_height is None else {"antenna_height_m": args.antenna_height}
+    return stream_settings(args) | antenna
+
+
+def _text(value: object) -> str:
+    if isinstance(value, tuple):
+        return " ".join(value) or "none"
+    return "the input's" if value is None else "it off" if value is False else str(value)

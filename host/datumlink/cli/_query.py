@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TextIO
 
 from datumlink._readers.numbers import parse_number
@@ -13,12 +13,19 @@ from datumlink.reference.routes import Route
 _JSON_VERSION = 1
 
 
-def number(text: str) -> float:
-    """An argparse type: a finite number, with a decimal point or comma and either minus sign."""
-    try:
-        return parse_number(text)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+def argument_type(parse: Callable[[str], float]) -> Callable[[str], float]:
+    """`parse` as an argparse type, whose refusal then names the option."""
+
+    def read(text: str) -> float:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return read
+
+
+number = argument_type(parse_number)  # finite, with a decimal point or comma and either minus sign
 
 
 def add_json_option(parser: argparse.ArgumentParser) -> None:

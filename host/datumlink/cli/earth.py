@@ -3,6 +3,7 @@
 import argparse
 import math
 
+from datumlink.cli._geoid_options import GEOID_HELP
 from datumlink.cli._query import add_json_option, print_notes
 from datumlink.cli._readings import Reading, add_position, lat_lon_deg, print_readings
 from datumlink.errors import InputError
@@ -13,7 +14,9 @@ from datumlink.reference.topography import load_topography
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_position(parser)
-    parser.add_argument("--geoid", metavar="FILE", help="a GTX, PGM or GeoTIFF (default: EGM2008)")
+    parser.add_argument(
+        "--geoid", metavar="GRID", default="p1511", help=f"{GEOID_HELP} (default: p1511)"
+    )
     parser.add_argument(
         "--topography",
         metavar="FILE",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from datumlink.cli._fix_options import add_geoid_options, geoid_from_args
+from datumlink.cli._geoid_options import add_geoid_options, geoid_from_args
 from datumlink.cli._input_options import add_input_options, input_grid_from_args
 from datumlink.cli._query import add_json_option, print_json, print_notes, print_route
 from datumlink.cli._route_options import (

@@ -9,12 +9,12 @@ import numpy as np
 
 from datumlink.cli._query import add_json_option, print_json
 from datumlink.cli._readings import BLH_KEYS
-from datumlink.cli._route_options import add_route_choice_options, epoch_from_args, route_from_args
+from datumlink.cli._route_options import add_route_choice_options, route_from_args
 from datumlink.errors import InputError
 from datumlink.points._typed import parse_position
 from datumlink.reference.datums import CUSTOM, DATUMS, get_datum
 from datumlink.reference.geocentric import blh_to_xyz, east_north_up
-from datumlink.reference.parameter_sets import get_parameter_set
+from datumlink.reference.parameter_sets import DEFAULT_EPOCH, get_parameter_set
 from datumlink.reference.proj import pipeline
 from datumlink.reference.routes import Route, list_routes
 
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     routes = [route_from_args(args)]
     source, target = routes[0].source, routes[0].target
     if CUSTOM not in (source.name, target.name):
-        published = list_routes(source, target, epoch=epoch_from_args(args))
+        published = list_routes(source, target, epoch=args.epoch or DEFAULT_EPOCH)
         routes = list(dict.fromkeys(published + routes))
     entries = [_entry(route, routes[0], position) for route in routes]
     if args.json:

@@ -1,6 +1,5 @@
 """Constants for the firmware's optional pieces, in the format of `datumcore.wide`."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ def gauss_kruger_terms(zones: GaussKruger, ellipsoid: Ellipsoid) -> dict[str, An
         "zone_width_minutes": 60 * zones.zone_width_deg,
         "zone": 0 if is_local else zones.zone,
         "meridian": divmod(round(meridian_deg * 60e8), 10**8),
-        "false_northing": divmod(round(zones.false_northing_m * 1e4), 10**4),
+        "false_northing": divmod(round(zones.equator_northing_m(ellipsoid) * 1e4), 10**4),
         "false_easting": divmod(round(zones.false_easting_m * 1e4), 10**4)
         if is_local
         else (500_000, 0),
@@ -70,9 +69,7 @@ def _fit(
         grid.ravel()
         for grid in np.meshgrid(np.linspace(0, 90, 46), np.sin(np.linspace(0, np.pi / 2, 24)))
     )
-    centred = replace(
-        zones, zone=None, central_meridian_deg=0, false_easting_m=0, false_northing_m=0
-    )
+    centred = GaussKruger(central_meridian_deg=0, scale=zones.scale)
     x_m, y_m, _ = centred.forward(ellipsoid, lat_deg, offset * MAX_MERIDIAN_OFFSET_DEG)
     sin_lat, cos_lat = np.sin(np.radians(lat_deg)), np.cos(np.radians(lat_deg))
     powers = np.polynomial.polynomial.polyvander2d(offset**2, sin_lat**2, [_POWERS - 1] * 2)

@@ -55,12 +55,17 @@ def describe_grid(grid: GaussKruger) -> str:
     return f"in {grid.zone_width_deg}-degree {zone}"
 
 
-def move(values: Array, form: Form, route: Route, geoid: Geoid) -> tuple[Positions, Positions]:
+def move(
+    values: Array, form: Form, route: Route, geoid: Geoid, antenna_height_m: float = 0.0
+) -> tuple[Positions, Positions]:
     """The rows of `values` on the source and on the target datum.
 
-    A point without a height is shifted as if on the ellipsoid. Heights follow docs/stream.md.
+    A point without a height is shifted as if on the ellipsoid. Heights follow docs/stream.md:
+    the antenna's is taken off first, so that both results are the mark's.
     """
     lat_deg, lon_deg, given_m = _geodetic(values, form, route.source)
+    given_m = given_m - antenna_height_m
+    geoid = route.levelled(geoid)
     no_height = np.isnan(given_m)
     source_m = np.where(no_height, 0, given_m)
     if form.height_kind == "ellipsoidal" or form.coordinates == "xyz":

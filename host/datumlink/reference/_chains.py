@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from datumlink.errors import InputError
+from datumlink.reference.datums import PLATE_FIXED
 from datumlink.reference.helmert import Helmert
 from datumlink.reference.parameter_sets import PARAMETER_SETS, ParameterSet, get_parameter_set
 
@@ -29,6 +30,8 @@ _TO_HUB = {
     "wgs84-g1762": "7666 P6",
     "wgs84-g2139": "9757 7790 P6",
     "wgs84-g2296": "10608 9992 P6",
+    "etrs89": "10586 9992 P6",
+    "nad83-2011": "10334 9992 P6",
 }
 # Chains whose parameters add up to an EPSG operation, which then states their accuracy.
 _SUMS = {
@@ -51,6 +54,7 @@ _SUMS = {
 _CUSTOMARY = (
     *("A1+V", "A2+V", "B1+G", "B2+G", "D+V", "7705+P4"),
     *("P1+7960", "P2+7960", "P3+7960", "P5+7960", "P4+7668", "7960+9992", "7960+9756+10607"),
+    *("10608+10587", "10608+10573"),
 )
 
 
@@ -166,7 +170,7 @@ def default_chain(source: str, target: str) -> Chain:
     """Through PZ-90.11, less any stretch that would only be walked there and back."""
     if source == target:
         return ()
-    if _is_global(source) and _is_global(target):
+    if all(_is_global(name) or name in PLATE_FIXED for name in (source, target)):
         for leg in _LEGS:
             if (leg.start, leg.end) == (source, target):
                 return (leg,)
@@ -182,6 +186,8 @@ def default_chain(source: str, target: str) -> Chain:
 def _way_to_hub(name: str, opposite: str) -> list[ParameterSet]:
     if name == "wgs84" and opposite in _CLASSIC:
         name = "wgs84-g1150"
+    elif name == "wgs84" and opposite in PLATE_FIXED:
+        name = "wgs84-g2296"
     return [get_parameter_set(each) for each in _TO_HUB[name].split()]
 
 

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +43,7 @@ class GaussKruger:
     In zone n, y carries n * 1,000,000 + 500,000 m. Zone n is centred on 6n - 3 degrees east, or on
     3n for 3-degree zones, and a boundary belongs to the zone east of it. A local grid has its own
     `central_meridian_deg` and offsets, and its zone reads 0. `scale` holds on the central meridian.
+    Its x is `false_northing_m` where that meridian crosses `latitude_of_origin_deg`.
     """
 
     zone_width_deg: int = 6
@@ -50,6 +52,7 @@ class GaussKruger:
     false_easting_m: float = 0
     false_northing_m: float = 0
     scale: float = 1
+    latitude_of_origin_deg: float = 0
 
     def __post_init__(self) -> None:
         if self.zone_width_deg not in (6, 3):
@@ -62,19 +65,36 @@ class GaussKruger:
         checked(self.scale, "the scale on the central meridian", 0.99, 1.01, "as a factor")
         checked(self.false_easting_m, "the false easting", -1e8, 1e8, "m")
         checked(self.false_northing_m, "the false northing", -1e8, 1e8, "m")
+        checked(self.latitude_of_origin_deg, "the latitude of origin", -90, 90, "degrees")
         if self.central_meridian_deg is not None:
             checked(self.central_meridian_deg, "the central meridian", -180, 360, "degrees")
             if self.zone is not None:
                 raise InputError("a zone has its own central meridian; give one or the other")
         elif self.false_easting_m or self.false_northing_m:
             raise InputError("false offsets belong to a local grid; give its central meridian too")
+        elif self.latitude_of_origin_deg:
+            raise InputError("a latitude of origin needs a local grid; give its central meridian")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The constructor's arguments. Release 0.1.0 reads them unless there is an origin."""
+        stored = asdict(self)
+        if not self.latitude_of_origin_deg:
+            del stored["latitude_of_origin_deg"]
+        return stored
+
+    def equator_northing_m(self, ellipsoid: Ellipsoid) -> float:
+        """x on the equator: the false northing, less the meridian's arc to the origin."""
+        if not self.latitude_of_origin_deg:
+            return self.false_northing_m
+        arc_m, _ = _kruger.forward(ellipsoid, math.radians(self.latitude_of_origin_deg), 0.0)
+        return self.false_northing_m - self.scale * float(arc_m)
 
     def forward(self, ellipsoid: Ellipsoid, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Triple:
         """x and y in metres, and the zone: what GOST (25)-(28) give, by Kruger's series.
 
         Valid at every latitude, up to 9 degrees from the central meridian. Error: 0.001 mm.
         """
-        return self._forward_by(partial(_kruger.forward, ellipsoid), lat_deg, lon_deg)
+        return self._forward_by(partial(_kruger.forward, ellipsoid), ellipsoid, lat_deg, lon_deg)
 
     def inverse(self, ellipsoid: Ellipsoid, x_m: ArrayLike, y_m: ArrayLike) -> Pair:
         """Latitude and longitude in degrees: what GOST (29)-(36) give, by Kruger's series.
@@ -88,9 +108,11 @@ class GaussKruger:
         """L - L0 of GOST (27), in [-180, 180). Any longitude will do, however far from L0."""
         return evaluate(self._offset_and_zone, checked_longitude(lon_deg))[0]
 
-    def _forward_by(self, series: _Series, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Triple:
+    def _forward_by(
+        self, series: _Series, ellipsoid: Ellipsoid, lat_deg: ArrayLike, lon_deg: ArrayLike
+    ) -> Triple:
         position = checked_latitude(lat_deg), checked_longitude(lon_deg)
-        plane: Triple = evaluate(partial(self._forward, series), *position)
+        plane: Triple = evaluate(partial(self._forward, series, ellipsoid), *position)
         return plane
 
     def _inverse_by(
@@ -127,7 +149,9 @@ class GaussKruger:
             zone = np.full(np.shape(lon_deg), self._fixed_zone, dtype=np.int64)
         return wrapped_deg(lon_deg - wrapped_deg(self._meridian_deg(zone))), zone
 
-    def _forward(self, series: _Series, lat_deg: Floats, lon_deg: Floats) -> Triple:
+    def _forward(
+        self, series: _Series, ellipsoid: Ellipsoid, lat_deg: Floats, lon_deg: Floats
+    ) -> Triple:
         offset_deg, zone = self._offset_and_zone(lon_deg)
         worst_deg = np.max(np.abs(offset_deg), initial=0)
         if worst_deg > MAX_MERIDIAN_OFFSET_DEG + 1e-9:
@@ -136,7 +160,7 @@ class GaussKruger:
                 f"is {MAX_MERIDIAN_OFFSET_DEG}; choose a nearer zone or meridian"
             )
         north_m, east_m = series(np.radians(lat_deg), np.radians(offset_deg))
-        x_m = self.scale * north_m + self.false_northing_m
+        x_m = self.scale * north_m + self.equator_northing_m(ellipsoid)
         return x_m, self.scale * east_m + self._easting_m(zone), zone
 
     def _zone_from_easting(self, y_m: Floats) -> Floats:
@@ -152,7 +176,7 @@ class GaussKruger:
 
     def _inverse(self, series: _Series, ellipsoid: Ellipsoid, x_m: Floats, y_m: Floats) -> Pair:
         zone = self._zone_from_easting(y_m) if self._fixed_zone is None else self._fixed_zone
-        north_m = (x_m - self.false_northing_m) / self.scale
+        north_m = (x_m - self.equator_northing_m(ellipsoid)) / self.scale
         east_m = (y_m - self._easting_m(zone)) / self.scale
         # Clipping keeps the series finite and on this side of the globe; what it alters is refused.
         pole_m = _kruger.rectifying_radius_m(ellipsoid) * math.pi / 2

@@ -55,7 +55,7 @@ def forward(lat_deg: ArrayLike, lon_deg: ArrayLike, zone: int | None = None) -> 
     Valid at every latitude, up to 9 degrees from the central meridian. Error: 0.2 mm up to
     6 degrees, 3 mm at 9.
     """
-    return GaussKruger(zone=zone)._forward_by(_to_plane, lat_deg, lon_deg)
+    return GaussKruger(zone=zone)._forward_by(_to_plane, KRASOVSKY, lat_deg, lon_deg)
 
 
 def inverse(x_m: ArrayLike, y_m: ArrayLike, zone: int | None = None) -> Pair:

@@ -1,6 +1,6 @@
 """Routes: the named ways from one datum to another."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -8,14 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from datumlink.errors import InputError
+from datumlink.geoid import Geoid, InclinedPlane, incline
 from datumlink.reference import _chains
 from datumlink.reference._arrays import Floats, Triple, checked_epoch, evaluate, wrapped_deg
 from datumlink.reference._names import name_key
+from datumlink.reference.areas import DATUM_AREAS, Area
 from datumlink.reference.datums import CUSTOM, DATUMS, Datum, get_datum
 from datumlink.reference.ellipsoids import Ellipsoid
 from datumlink.reference.geocentric import blh_kernel, checked_blh, xyz_kernel
 from datumlink.reference.helmert import Affine, Helmert, affine_kernel, affine_rows, transform_xyz
 from datumlink.reference.parameter_sets import DEFAULT_EPOCH
+from datumlink.reference.plates import Motion
+from datumlink.reference.site import Site
 
 __all__ = ["Route", "Step", "custom_route", "find_route", "list_routes"]
 
@@ -36,6 +40,10 @@ class Route:
     `accuracy_m` is what the publishers state of the route against the ground, None where they
     state nothing; it is no measure of the arithmetic. `epsg` is the EPSG operation that the whole
     route equals, in one direction or the other. `epoch` is set if the route depends on time.
+
+    With `motion`, the first step is the ground's own. With `site`, the last is its calibration.
+    `grid_title` names the projected system that was asked for, and `extents` are the areas of use
+    that came with the definitions of the two ends.
     """
 
     source: Datum
@@ -46,6 +54,10 @@ class Route:
     steps: tuple[Step, ...]
     epsg: int | None = None
     epoch: float | None = None
+    motion: Motion | None = None
+    site: Site | None = None
+    grid_title: str | None = None
+    extents: tuple[Area, ...] = ()
 
     @cached_property
     def is_identity(self) -> bool:
@@ -56,6 +68,23 @@ class Route:
     @property
     def accuracy_text(self) -> str:
         return "not stated" if self.accuracy_m is None else f"{self.accuracy_m:g} m"
+
+    @property
+    def areas(self) -> tuple[Area, ...]:
+        """The areas of use, in all of which a position should lie."""
+        names = dict.fromkeys((self.source.name, self.target.name))
+        return (*(DATUM_AREAS[name] for name in names if name in DATUM_AREAS), *self.extents)
+
+    @property
+    def plane(self) -> InclinedPlane | None:
+        return self.site.plane if self.site else None
+
+    def levelled(self, geoid: Geoid) -> Geoid:
+        """The surface that this route's altitudes count from: `geoid`, with a site's plane."""
+        if self.site is None:
+            return geoid
+        self.site.check_geoid(geoid)
+        return incline(geoid, self.site.plane)
 
     def affine(self) -> Affine:
         """All steps composed exactly, where the standards would add their parameters."""
@@ -90,7 +119,7 @@ class Route:
 
     def at_epoch(self, epoch: float) -> "Route":
         """The same route, with its time-dependent sets evaluated at another decimal year."""
-        if self.epoch is None:
+        if self.epoch is None or self.motion or self.site:
             return self
         return find_route(self.source, self.target, self.name, epoch=epoch)
 
@@ -98,7 +127,7 @@ class Route:
         """The route from the source to `wgs84`, on which geoid heights and DTM offsets are given.
 
         That is this route if it ends there, and otherwise the default one, so that orthometric
-        heights do not depend on the target. A custom source has no tie but this route.
+        heights do not depend on the target. A custom source may have no tie but this route.
         """
         return self._to_wgs84
 
@@ -112,6 +141,7 @@ class Route:
             "accuracy_m": self.accuracy_m,
             "epsg": self.epsg,
             "epoch": self.epoch,
+            **self._additions(),
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -125,7 +155,18 @@ class Route:
             "steps": [[*astuple(step.helmert), step.inverse] for step in self.steps],
             "epsg": self.epsg,
             "epoch": self.epoch,
+            **self._additions(),
+            **({"extents": [list(area) for area in self.extents]} if self.extents else {}),
         }
+
+    def _additions(self) -> dict[str, Any]:
+        """Only those that are set, so that a plain route is stored as release 0.1.0 stored it."""
+        additions = {
+            "motion": self.motion and asdict(self.motion),
+            "site": self.site and self.site.to_dict(),
+            "grid_title": self.grid_title,
+        }
+        return {key: value for key, value in additions.items() if value}
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
@@ -140,6 +181,12 @@ class Route:
                 tuple(_step_from_list(*step) for step in stored["steps"]),
                 stored["epsg"],
                 stored["epoch"],
+                _motion_from_dict(**stored["motion"]) if "motion" in stored else None,
+                Site.from_dict(stored["site"]) if "site" in stored else None,
+                stored.get("grid_title"),
+                tuple(
+                    Area(str(title), *map(float, box)) for title, *box in stored.get("extents", ())
+                ),
             )
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"the stored route is damaged ({error}); build it again") from None
@@ -149,12 +196,10 @@ class Route:
         if self.target.name == "wgs84":
             return self
         epoch = self.epoch or DEFAULT_EPOCH
-        if self.source.name != CUSTOM:
+        if self.source.name != CUSTOM or self.source.to_wgs84:
             return find_route(self.source, "wgs84", epoch=epoch)
         onward = find_route(self.target, "wgs84", epoch=epoch)
-        name, steps = f"{self.name}+{onward.name}", self.steps + onward.steps
-        description = f"{self.description}; then {onward.description}"
-        return Route(self.source, onward.target, name, description, None, steps, None, onward.epoch)
+        return replace(_joined(self, onward), epoch=onward.epoch)
 
     @cached_property
     def _rows(self) -> list[list[float]]:
@@ -177,6 +222,8 @@ def find_route(
     A name serves in both directions. `epoch` is the decimal year at which time-dependent sets
     are evaluated; it does not move points with their tectonic plate (see `epochs`).
     """
+    if any(get_datum(end).to_wgs84 for end in (source, target)):
+        return _through_wgs84(get_datum(source), get_datum(target), name, epoch)
     start, end = _published_datum(source), _published_datum(target)
     if name is None or (start == end and name_key(name) == "identity"):
         return _route(start, end, _chains.default_chain(start.name, end.name), epoch)
@@ -205,6 +252,34 @@ def custom_route(
             f"your own parameters would lead from {start.name} to {end.name}; name two different "
             f"datums, of which one may be {CUSTOM}"
         )
+    return _own_route(start, end, helmert, inverse)
+
+
+def _through_wgs84(source: Datum, target: Datum, name: str | None, epoch: float) -> Route:
+    """An end that has parameters of its own reaches WGS 84 by them; `name` leads on from there."""
+    if source.to_wgs84 == target.to_wgs84:
+        title = source.title if source == target else f"{source.title} to {target.title}"
+        return Route(source, target, "identity", f"{title}, with no shift", 0.0, ())
+    wgs84 = get_datum("wgs84")
+    start, end = (wgs84 if datum.to_wgs84 else datum for datum in (source, target))
+    sets = "+".join(part for part in (name or "").split("+") if name_key(part) != CUSTOM)
+    between = find_route(start, end, sets or None, epoch=epoch)
+    legs = [between] if between.steps else []
+    if source.to_wgs84:
+        legs.insert(0, _own_route(source, wgs84, source.to_wgs84, inverse=False))
+    if target.to_wgs84:
+        legs.append(_own_route(wgs84, target, target.to_wgs84, inverse=True))
+    return replace(_joined(*legs), epoch=between.epoch)
+
+
+def _joined(*legs: Route) -> Route:
+    name = "+".join(leg.name for leg in legs)
+    description = "; then ".join(leg.description for leg in legs)
+    steps = tuple(step for leg in legs for step in leg.steps)
+    return Route(legs[0].source, legs[-1].target, name, description, None, steps)
+
+
+def _own_route(start: Datum, end: Datum, helmert: Helmert, inverse: bool) -> Route:
     shift, rotation = _listed(helmert.shift_m), _listed(helmert.rotation_mas)
     description = (
         f"{start.title} to {end.title} by own parameters{' reversed' * inverse}: shift {shift} m, "
@@ -253,13 +328,19 @@ def _listed(values: tuple[float, ...]) -> str:
 
 
 def _datum_to_dict(datum: Datum) -> dict[str, Any]:
-    return vars(datum) | {"ellipsoid": list(astuple(datum.ellipsoid))}
+    stored = vars(datum) | {"ellipsoid": list(astuple(datum.ellipsoid))}
+    del stored["to_wgs84"]
+    return stored | {"to_wgs84": list(astuple(datum.to_wgs84))} if datum.to_wgs84 else stored
 
 
 def _datum_from_dict(stored: dict[str, Any]) -> Datum:
-    return Datum(
-        stored["name"], stored["title"], Ellipsoid(*stored["ellipsoid"]), stored["dtm_code"]
-    )
+    ellipsoid = Ellipsoid(*stored["ellipsoid"])
+    tie = Helmert(*stored["to_wgs84"]) if "to_wgs84" in stored else None
+    return Datum(stored["name"], stored["title"], ellipsoid, stored["dtm_code"], tie)
+
+
+def _motion_from_dict(velocity_m_per_year: Any, **others: Any) -> Motion:
+    return Motion(velocity_m_per_year=velocity_m_per_year and tuple(velocity_m_per_year), **others)
 
 
 def _step_from_list(*values: Any) -> Step:
