@@ -1,18 +1,21 @@
-"""What the commands about boards share: options, the choice of tiles, and wording."""
+"""The options that `build` and `flash` share, and the installation that they ask for."""
 
 import argparse
 import re
 import sys
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from datumlink.cli._fix_options import add_fix_options
+from datumlink.cli._board_tiles import add_near_option, tiles_from_args
+from datumlink.cli._fix_options import add_fix_options, settings_from_args
 from datumlink.errors import InputError
-from datumlink.geoid import Grid, Tile, cut_from, egm2008, load_grid, read_tile, world_tile
-from datumlink.link.status import Status
-from datumlink.link.wiring import CONSUMER_BAUD, RECEIVER_BAUD
+from datumlink.installer.installed import Installed
+from datumlink.installer.order import Order
+from datumlink.link.wiring import LINE_KEYS, SIDES, default_baud
+from datumlink.settings import STREAM_RULES
 
 PORT_HELP = "a device, an mpremote shortcut (auto, id:SERIAL, a0) or a pyserial URL"
-_SIDES = {"receiver": RECEIVER_BAUD, "consumer": CONSUMER_BAUD}
 _BAUDS = range(1200, 4_000_001)
 
 
@@ -42,11 +45,12 @@ def _pin(text: str) -> int | str:
 
 
 def add_board_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--geocentric",
-        action="store_true",
-        help="add datumcore's BLH <-> XYZ and Helmert pieces, for your own firmware",
-    )
+    for option, text in (
+        ("--watchdog", "have the hardware watchdog restart the board if the bridge hangs"),
+        ("--geocentric", "add datumcore's BLH <-> XYZ and Helmert pieces, for your own firmware"),
+    ):
+        parser.add_argument(option, action="store_true", help=text)
+    add_near_option(parser)
     add_fix_options(parser)
     group = parser.add_argument_group(
         "wiring", "UARTs and pins default by board; see docs/boards.md. TX and RX are the board's."
@@ -54,8 +58,10 @@ def add_board_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--consumer", choices=("uart", "usb"), help="where converted data goes (default: uart)"
     )
-    for side, baud in _SIDES.items():
-        group.add_argument(f"--{side}-baud", type=baud_rate, metavar="N", help=f"(default: {baud})")
+    for side in SIDES:
+        group.add_argument(
+            f"--{side}-baud", type=baud_rate, metavar="N", help=f"(default: {default_baud(side)})"
+        )
         group.add_argument(f"--{side}-uart", type=_uart, metavar="N", help="the UART's number")
         for pin, way in (("tx", "sends to"), ("rx", "listens to")):
             group.add_argument(
@@ -63,59 +69,44 @@ def add_board_options(parser: argparse.ArgumentParser) -> None:
             )
 
 
-def wiring_from_args(args: argparse.Namespace) -> dict[str, Any]:
-    """Only what was given: the board knows its own defaults."""
-    wiring: dict[str, Any] = {}
-    for side in _SIDES:
-        values = {key: getattr(args, f"{side}_{key}") for key in ("uart", "baud", "tx", "rx")}
-        if given := {key: value for key, value in values.items() if value is not None}:
-            wiring[side] = given
-    if args.consumer == "usb":
-        if "consumer" in wiring:
-            option = f"--consumer-{next(iter(wiring['consumer']))}"
-            raise InputError(f"{option} has no meaning with --consumer usb; leave one of them out")
-        wiring["output"] = "usb"
+def order_from_args(args: argparse.Namespace, kept: Installed | None = None) -> Order:
+    """What the options ask for. Whatever they leave open is as in `kept`, or else the default."""
+    wiring = _wiring(args, kept.config.wiring if kept else {})
+    settings = settings_from_args(args, kept.config.settings if kept else None)
+    tiles, grid = tiles_from_args(args, settings.route, kept)
+    return Order(
+        replace(settings, rules=STREAM_RULES),
+        tiles,
+        wiring,
+        grid,
+        bytecode=args.bytecode or bool(kept and kept.bytecode),
+        geocentric=args.geocentric or bool(kept and kept.geocentric),
+    )
+
+
+def _wiring(args: argparse.Namespace, kept: Mapping[str, Any]) -> dict[str, Any]:
+    """Only what was given, now or before: the board knows its own defaults."""
+    wiring = dict(kept)
+    output = args.consumer or wiring.get("output", "uart")
+    for side in SIDES:
+        values = {key: getattr(args, f"{side}_{key}") for key in LINE_KEYS}
+        given = {key: value for key, value in values.items() if value is not None}
+        line = wiring.pop(side, {})
+        if (side, output) == ("consumer", "usb"):
+            if given:
+                cure = "leave one of them out" if args.consumer else "add --consumer uart"
+                option = f"--consumer-{next(iter(given))}"
+                raise InputError(f"{option} has no meaning with --consumer usb; {cure}")
+        elif line or given:
+            wiring[side] = line | given
+    wiring.pop("output", None)
+    if output == "usb":
+        wiring["output"] = output
+    if args.watchdog:
+        wiring["watchdog"] = True
     for kind, keys in (("UART", ("uart",)), ("pin", ("tx", "rx"))):
-        used = [wiring[s][k] for s in _SIDES for k in keys if k in wiring.get(s, ())]
+        used = [wiring[s][k] for s in SIDES for k in keys if k in wiring.get(s, ())]
         for value in used:
             if used.count(value) > 1:
                 raise InputError(f"{kind} {value} is given twice; each use needs its own")
     return wiring
-
-
-def wiring_rows(status: Status) -> list[tuple[str, str]]:
-    rows = []
-    for side in ("receiver", "consumer"):
-        if line := status.wiring.get(side):
-            pins = "".join(f", {p.upper()} on pin {line[p]}" for p in ("tx", "rx") if p in line)
-            rows.append((side, f"UART {line['uart']}, {line['baud']} baud{pins}"))
-    if status.wiring.get("output") == "usb":
-        rows.append(("consumer", "USB"))
-    return rows
-
-
-def tiles_from_args(args: argparse.Namespace) -> tuple[list[Tile], Grid | None]:
-    """The tiles for the board, and the grid of `--geoid` if that was given."""
-    grid = load_grid(args.geoid) if args.geoid else None
-    if not args.tile:
-        return [world_tile(egm2008() if grid is None else grid)], grid
-    tiles = [read_tile(path) for path in args.tile]
-    if grid is not None:
-        for path, tile in zip(args.tile, tiles, strict=True):
-            if not cut_from(tile.info, grid):
-                raise InputError(
-                    f"{path} was not cut from {args.geoid}; leave --geoid out, "
-                    "or make the tile with `datumlink tile build --geoid`"
-                )
-    return tiles, grid
-
-
-def advise_on_tiles(args: argparse.Namespace, tiles: list[Tile]) -> None:
-    info = tiles[0].info
-    if not args.tile and not info.lossless:
-        geoid = " --geoid FILE" if args.geoid else ""
-        note(
-            f"note: the default tile, with a step of {info.step_text}, is "
-            f"{info.rms_error_m:.2f} m rms from {info.model}; for full detail run "
-            f"`datumlink tile build --bbox S W N E{geoid} -o area.dlt` and add `--tile area.dlt`"
-        )

@@ -2,16 +2,13 @@
 
 import argparse
 
-from datumlink.cli._board_options import (
-    add_board_options,
-    advise_on_tiles,
-    note,
-    tiles_from_args,
-    wiring_from_args,
-)
-from datumlink.cli._fix_options import settings_from_args
-from datumlink.compiler.build import build_files, write_files
+from datumlink.cli._board_options import add_board_options, note, order_from_args
+from datumlink.cli._board_rows import system_rows
+from datumlink.cli._board_tiles import coarse_tile_note
+from datumlink.compiler.build import write_files
+from datumlink.compiler.config import CONFIG_NAME, parse_config
 from datumlink.installer.headroom import baud_warning
+from datumlink.installer.outlook import outlook
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,19 +18,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="compile viper for this mpy-cross architecture, such as armv6m (default: bytecode)",
     )
     add_board_options(parser)
+    parser.set_defaults(bytecode=False)
 
 
 def run(args: argparse.Namespace) -> int:
-    wiring = wiring_from_args(args)
-    settings = settings_from_args(args)
-    tiles, _ = tiles_from_args(args)
-    files = build_files(settings, tiles, args.arch, wiring, geocentric=args.geocentric)
+    order = order_from_args(args)
+    files = order.files(args.arch)
     write_files(files, args.output)
     size_kb = sum(map(len, files.values())) / 1000
     kind = f"viper for {args.arch}" if args.arch else "bytecode"
     print(f"{args.output}: {len(files)} files, {size_kb:.0f} kB, {kind}")
-    print(f"route: {settings.route.description}; accuracy {settings.route.accuracy_text}")
-    advise_on_tiles(args, tiles)
-    if warning := baud_warning(settings, wiring):
-        note(warning)
+    infos = [info for _, info in parse_config(files[CONFIG_NAME]).tiles]
+    for label, text in (*system_rows(order.settings), *(("tile", info) for info in infos)):
+        print(f"{label}: {text}")
+    for text in (coarse_tile_note(args, infos), baud_warning(order.settings, order.wiring)):
+        if text:
+            note(text)
+    for caveat in outlook(order.settings, infos, args.near):
+        note(f"warning: {caveat.message}")
     return 0

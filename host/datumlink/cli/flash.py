@@ -1,22 +1,29 @@
-"""`datumlink flash`: install the bridge on a board and verify it."""
+"""`datumlink flash`: install the bridge on a board, verify it, and say what it will do."""
 
 import argparse
+import os
+import sys
+from collections.abc import Callable
 
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress
 
-from datumlink.cli._board_options import (
-    PORT_HELP,
-    add_board_options,
-    advise_on_tiles,
-    note,
-    tiles_from_args,
-    wiring_from_args,
-    wiring_rows,
+from datumlink.caveats import Caveat
+from datumlink.cli._board_options import PORT_HELP, add_board_options, note, order_from_args
+from datumlink.cli._board_rows import changes, config_rows, on_or_off, wiring_rows
+from datumlink.cli._board_tiles import coarse_tile_note
+from datumlink.cli._keep import add_keep_options, check_keep_options, what_is_kept
+from datumlink.installer.flash import Flashed, Manner, flash_order
+from datumlink.installer.headroom import baud_warning, uart_0_warning
+from datumlink.installer.installed import Installed
+from datumlink.installer.order import Order
+from datumlink.installer.outlook import outlook
+from datumlink.link.status import FIRST_FIRMWARE
+
+_NOT_RUNNING = (
+    "WARNING: THE BRIDGE IS NOT RUNNING, so no fix reaches the consumer: the board's own main.py "
+    "was kept, and has not started it; start it there, or flash again with --keep --replace-main"
 )
-from datumlink.cli._fix_options import settings_from_args
-from datumlink.installer.flash import flash_board
-from datumlink.installer.headroom import baud_warning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,12 +35,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         parser.add_argument(option, action="store_true", help=text)
     add_board_options(parser)
+    add_keep_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    wiring = wiring_from_args(args)
-    settings = settings_from_args(args)
-    tiles, grid = tiles_from_args(args)
+    check_keep_options(args)
+    # Bad options are refused before the bridge is stopped, wherever that is possible.
+    fresh = None if args.keep else order_from_args(args)
+    flashed = _flash(args, lambda found: fresh or order_from_args(args, what_is_kept(args, found)))
+    status = flashed.status
+    infos = [info for _, info in status.config.tiles]
+    raised = {caveat.code for caveat in flashed.check.warnings}
+    foreseen = outlook(status.config.settings, infos, args.near)
+    if not flashed.running:
+        foreseen.append(
+            Caveat("bridge_stopped", "the board's own main.py leaves the bridge stopped")
+        )
+    flashed.check.warnings += [caveat for caveat in foreseen if caveat.code not in raised]
+    print(flashed.check.summary())
+    for side, text in wiring_rows(status):
+        print(f"{side}: {text}")
+    if flashed.before:
+        _print_changes(flashed.before, flashed, args.keep)
+    sys.stdout.flush()
+    chip = flashed.esp32_chip
+    for remark in (
+        coarse_tile_note(args, infos),
+        baud_warning(status.config.settings, status.wiring, chip),
+        uart_0_warning(status.wiring, chip),
+    ):
+        if remark:
+            note(remark)
+    if not flashed.running:
+        _shout(_NOT_RUNNING)
+    elif flashed.kept_main:
+        note("note: the board's own main.py was kept, and starts the bridge")
+    return 0 if flashed.check.passed else 1
+
+
+def _flash(args: argparse.Namespace, order_for: Callable[[Installed | None], Order]) -> Flashed:
     console = Console(stderr=True)
     with Progress(
         "{task.description}",
@@ -44,30 +84,47 @@ def run(args: argparse.Namespace) -> int:
         disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task("copying", visible=False)
-        flashed = flash_board(
-            args.port,
-            settings,
-            tiles,
-            wiring,
-            grid=grid,
-            bytecode=args.bytecode,
-            geocentric=args.geocentric,
-            replace_main=args.replace_main,
-            remove_old=args.remove_old,
-            note=note,
-            progress=lambda done, total: bar.update(
-                task, completed=done, total=total, visible=done < total
-            ),
-        )
-    print(flashed.check.summary())
-    for side, text in wiring_rows(flashed.status):
-        print(f"{side}: {text}")
-    advise_on_tiles(args, tiles)
-    if warning := baud_warning(settings, flashed.status.wiring):
-        note(warning)
-    if flashed.kept_main:
-        note(
-            "note: the board's own main.py was kept, so the bridge runs only if that starts it; "
-            "flash with --replace-main to have it start at power-up"
-        )
-    return 0 if flashed.check.passed else 1
+
+        def progress(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total, visible=done < total)
+
+        manner = Manner(args.replace_main, args.remove_old, note, progress)
+        return flash_order(args.port, order_for, manner)
+
+
+def _print_changes(before: Installed, flashed: Flashed, keep: bool) -> None:
+    status = flashed.status
+    first_release = before.config.settings.rules == 1
+    old = [
+        ("firmware", FIRST_FIRMWARE if first_release else status.firmware_version),
+        ("build", "bytecode" if before.bytecode else "viper"),
+        ("geocentric", on_or_off(before.geocentric)),
+        *config_rows(before.config, status.simulated),
+    ]
+    new = [
+        ("firmware", status.firmware_version),
+        ("build", status.emitter),
+        ("geocentric", on_or_off(flashed.geocentric)),
+        *config_rows(status.config, status.simulated),
+    ]
+    found = list(changes(old, new))
+    if not found:
+        print("\nNo setting has changed.")
+        return
+    print("\nChanged:" if keep else "\nChanged (without --keep, an option left out is reset):")
+    for label, was, now in found:
+        if len(was + now) < 60:
+            print(f"  {label:<18}{was} -> {now}")
+        else:
+            print(f"  {label:<18}old: {was}\n{'':<20}new: {now}")
+
+
+def _shout(text: str) -> None:
+    """Make `text` the last line of the terminal, and of both streams if they go different ways."""
+    try:
+        together = os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        together = False
+    if not together:
+        print(f"\n{text}", flush=True)
+    Console(stderr=True).print(f"\n{text}", style="bold red", highlight=False, soft_wrap=True)

@@ -1,81 +1,150 @@
-"""`datumlink status`: what a running bridge is and what it has seen."""
+"""`datumlink status`: what a running bridge is, what it has seen, and whether fixes get through."""
 
 import argparse
+from dataclasses import asdict
+from typing import Any
 
-from datumlink.cli._board_options import PORT_HELP, note, wiring_rows
-from datumlink.cli._query import add_json_option, print_json
-from datumlink.geoid import TileInfo
+from datumlink._text import counted
+from datumlink.cli._board_options import PORT_HELP, note
+from datumlink.cli._board_rows import Rows, on_or_off, option_rows, system_rows, wiring_rows
+from datumlink.cli._query import add_json_option, number, print_json
+from datumlink.errors import BoardError, InputError
 from datumlink.link.client import Link, Status
+from datumlink.link.diagnosis import WATCH_S, StreamCheck, check_stream
 from datumlink.nmea import COUNTERS, advice
 
-_TRAFFIC = {
+_LONGEST_WATCH_S = 3600
+_FLOW = {
     "received_bytes": "from the receiver",
     "sent_bytes": "to the consumer",
     "dropped_bytes": "lost because the consumer did not keep up",
     "returned_bytes": "from the consumer to the receiver",
+    "skipped": "bytes from the receiver that were lost unconverted",
+    "converted": "bytes of output: sent, dropped or waiting",
+    "waiting": "bytes of output in the queue",
+    "corrections": "bytes from the consumer: returned, dropped or waiting",
+    "corrections_dropped": "bytes lost because the receiver's line did not keep up",
+    "corrections_waiting": "bytes for the receiver in the queue",
+    "overruns": "times that a UART's input was full",
+}
+_LOSSES = {
+    "dropped_bytes": "output was dropped; raise --consumer-baud, or read the port sooner",
+    "skipped": "input was lost; have the receiver send less",
+    "overruns": "a UART's input was full, so bytes may be lost; have its sender send less",
+    "corrections_dropped": "corrections were dropped; raise the receiver's baud rate, or send less",
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("port", metavar="PORT", help=PORT_HELP)
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="watch the live stream; exit 3, with the cause, unless fixes reach the consumer",
+    )
+    parser.add_argument(
+        "--duration", type=number, metavar="S", help=f"how long to watch (default: {WATCH_S:g})"
+    )
     add_json_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    duration_s = _duration_s(args)
     with Link(args.port) as link:
-        status = link.status()
+        check = check_stream(link, duration_s) if args.check else None
+        status = check.status if check else link.status()
     if args.json:
-        print_json("status", status.to_dict())
+        print_json("status", status.to_dict() | ({"check": _check_dict(check)} if check else {}))
     else:
-        for label, text in _rows(status):
-            print(f"{label + ':':<11}{text}")
-        print()
-        meanings = _TRAFFIC | dict(COUNTERS)
-        for name, value in (status.traffic | status.counters).items():
-            print(f"{name:<19}{value:>10}  {meanings.get(name, '')}")
-    for text in _notes(status, link.restarted):
+        _print_status(status)
+    if link.restarted:
+        note("note: the bridge was stopped at the REPL, and has been started")
+    if check and check.faults:  # which say what is wrong now, as the totals cannot
+        raise BoardError(". Also, ".join(fault.message for fault in check.faults))
+    for text in _notes(status, check):
         note(text)
+    if check and not args.json:
+        print(
+            f"\nOK: {counted(check.positions, 'converted position')} went to the consumer "
+            f"in {check.duration_s:.0f} s"
+        )
     return 0
 
 
-def _rows(status: Status) -> list[tuple[str, str]]:
+def _duration_s(args: argparse.Namespace) -> float:
+    if args.duration is None:
+        return WATCH_S
+    if not args.check:
+        raise InputError("--duration says how long --check watches; add that, or leave it out")
+    if not 1 <= args.duration <= _LONGEST_WATCH_S:
+        raise InputError(f"--duration is {args.duration:g}; give 1 to {_LONGEST_WATCH_S} seconds")
+    return float(args.duration)
+
+
+def _check_dict(check: StreamCheck) -> dict[str, Any]:
+    return {
+        "passed": check.passed,
+        "duration_s": round(check.duration_s, 3),
+        "positions": check.positions,
+        "faults": [asdict(fault) for fault in check.faults],
+        "counts": dict(check.counts),
+    }
+
+
+def _print_status(status: Status) -> None:
+    for label, text in _rows(status):
+        print(f"{label + ':':<10} {text}")
+    print()
+    meanings = _FLOW | dict(COUNTERS)
+    for name, value in (status.traffic | status.flow | status.counters).items():
+        print(f"{name:<19}{value:>10}  {meanings.get(name, '')}")
+
+
+def _rows(status: Status) -> Rows:
     settings = status.config.settings
-    route = settings.route
-    decimals = "as received" if settings.decimals is None else settings.decimals
-    options = (
-        f"decimals {decimals}, DTM {settings.dtm}, empty separation {settings.empty_separation}"
-    )
-    board = "simulated board" if status.simulated else status.platform
+    board = status.machine or status.platform
+    if status.kind != "real":
+        board = "simulated board" if status.simulated else f"emulated {board}"
     rows = [
         ("firmware", f"{status.firmware_version}, {status.emitter}"),
         ("board", f"{board}, {status.implementation}"),
-        ("datums", f"{route.source.name} -> {route.target.name}"),
-        ("route", f"{route.description}; accuracy {route.accuracy_text}"),
-        ("options", options + (", Gauss-Kruger" if settings.gauss_kruger else "")),
-        *(("tile", _tile_text(name, info, status)) for name, info in status.config.tiles),
+        ("datums", f"{settings.route.source.name} -> {settings.route.target.name}"),
+        *system_rows(settings),
+        ("options", ", ".join(" ".join(row) for row in option_rows(settings))),
+        *(
+            ("tile", f"{name}{' (DAMAGED, not used)' if status.is_damaged(name) else ''}, {info}")
+            for name, info in status.config.tiles
+        ),
         *wiring_rows(status),
+        ("watchdog", on_or_off(status.watchdog)),
     ]
     if status.free_heap_bytes is not None:
         rows.append(("free heap", f"{status.free_heap_bytes} bytes"))
+    if status.uptime_s is not None:
+        rows.append(("uptime", f"{status.uptime_s} s"))
+    if status.errors is not None:
+        last = f"; the last was {status.last_error}" if status.last_error else ""
+        rows.append(("errors", f"{status.errors}{last}"))
     return rows
 
 
-def _tile_text(name: str, info: TileInfo, status: Status) -> str:
-    damaged = status.is_damaged(name)
-    return (
-        f"{name}{' (DAMAGED, not used)' if damaged else ''}, {info.model}, "
-        f"step {info.step_text}, {info.box}"
-    )
-
-
-def _notes(status: Status, restarted: bool) -> list[str]:
-    notes = ["note: the bridge was stopped at the REPL, and has been started"] if restarted else []
-    notes += [
-        f"warning: {error}; fixes are still shifted, without this tile's heights; flash again"
+def _notes(status: Status, check: StreamCheck | None) -> list[str]:
+    """With `check`, the stream is judged by the time watched, and not since the board started."""
+    counts = check.counts if check else status.tallies
+    warnings = [
+        f"{error}; fixes are still shifted, without this tile's heights; flash again"
         for error in status.tile_errors
     ]
-    if status.traffic.get("dropped_bytes"):
-        notes.append("warning: output was dropped; raise --consumer-baud, or read the port sooner")
-    if not status.traffic.get("received_bytes") and not any(status.counters.values()):
-        return [*notes, "note: nothing has come from the receiver; if it is on, check the wires"]
-    return notes + [f"note: {text}" for text in advice(status.counters, status.config.settings)]
+    warnings += [text for name, text in _LOSSES.items() if counts.get(name)]
+    if status.errors:
+        warnings.append(
+            f"the bridge went on after {counted(status.errors, 'run-time error')}; "
+            "if the count grows, flash it again"
+        )
+    if status.config.wiring.get("watchdog") and not status.watchdog:
+        warnings.append("--watchdog was given, but this board has none that the bridge can start")
+    notes = ["nothing has come from the receiver; if it is on, check the wires"]
+    counters = {name: counts[name] for name in status.counters}
+    if counts.get("received_bytes") or any(counters.values()):
+        notes = advice(counters, status.config.settings)
+    return [f"warning: {text}" for text in warnings] + [f"note: {text}" for text in notes]

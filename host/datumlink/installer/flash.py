@@ -4,14 +4,14 @@ import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from datumlink.compiler.build import build_files
 from datumlink.errors import BoardError, InputError
 from datumlink.geoid import Grid, Tile
 from datumlink.installer._install import CoreError, Installation, clean_up
 from datumlink.installer.installed import Installed, read_file, read_installed
+from datumlink.installer.order import Order
 from datumlink.installer.runtime import Runtime
 from datumlink.link.client import Link, Status
 from datumlink.link.ports import PortGoneError, close_port, lasting_name, open_port
@@ -27,25 +27,14 @@ _RESET = "import machine, time\ntime.sleep_ms(100)\nmachine.reset()"
 
 
 @dataclass(frozen=True)
-class Order:
-    """What a board is to have. With the `grid` that they were cut from, `tiles` are checked too."""
-
-    settings: Settings
-    tiles: Sequence[Tile]
-    wiring: dict[str, Any] = field(default_factory=dict)
-    grid: Grid | None = None
-    bytecode: bool = False
-    geocentric: bool = False
-
-
-@dataclass(frozen=True)
 class Flashed:
     status: Status
     check: Result
     kept_main: bool  # the board has a main.py of its user's, which may not start the bridge
     running: bool = True  # the bridge answered after the last restart
     before: Installed | None = None  # what was replaced
-    runtime: Runtime | None = None
+    geocentric: bool = False
+    esp32_chip: str | None = None
 
 
 @dataclass(frozen=True)
@@ -105,7 +94,7 @@ def flash_order(
             with suppress(BoardError), _stopped_board(port) as repl:
                 repl.start(_RESET)
     running = not main or _own_main_starts_bridge(port)
-    return Flashed(status, check, bool(main), running, before, runtime)
+    return Flashed(status, check, bool(main), running, before, order.geocentric, runtime.esp32_chip)
 
 
 @contextmanager
@@ -143,14 +132,7 @@ def _replace_files(repl: Repl, runtime: Runtime, order: Order, manner: Manner) -
         manner.note(f"viper can crash MicroPython {runtime.release} on this chip; upgrade for it")
         arch = None
     for attempt in dict.fromkeys((arch, None)):
-        files = backup | build_files(
-            order.settings,
-            order.tiles,
-            attempt,
-            order.wiring,
-            runtime.mpy_version,
-            geocentric=order.geocentric,
-        )
+        files = backup | order.files(attempt, runtime.mpy_version)
         main = files.pop("main.py").decode() if own_main and not backup else None
         kind = f"viper for {attempt}" if attempt else "bytecode"
         try:
