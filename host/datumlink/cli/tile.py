@@ -44,7 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("S", "W", "N", "E"),
         help="in degrees; a W greater than E crosses the 180th meridian",
     )
-    area.add_argument("--around", metavar="LOG", help="the box that holds an NMEA log's fixes")
+    area.add_argument(
+        "--around", metavar="LOG", help="the box that holds an NMEA or UBX log's fixes"
+    )
     area.add_argument("--world", action="store_true", help="all that the grid covers")
     build.add_argument(
         "--from", dest="source", metavar="DATUM", help="the datum of LOG (default: wgs84)"
@@ -72,7 +74,7 @@ def _box_around(log: str, source: str | None) -> Box:
     route = find_route("wgs84" if source is None else source, "wgs84")
     boxes = boxes_around(positions(log, Settings(route)))
     if not boxes:
-        raise InputError(f"{log} has no NMEA fix to build around; give another log, or --bbox")
+        raise InputError(f"{log} has no fix to build around; give another log, or --bbox")
     return boxes[0]
 
 

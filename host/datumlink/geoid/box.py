@@ -1,9 +1,13 @@
 """An area between two parallels and two meridians."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
+from datumlink._arguments import WrongTypeError, is_number
 from datumlink.errors import InputError
 
 _KM_PER_DEG = 110.5  # the least, so that a box errs on the large side
@@ -38,6 +42,16 @@ class Box:
                 f"the box's S ({self.south_deg:g}) is above its N ({self.north_deg:g}); "
                 "give it in the order S W N E"
             )
+
+    @classmethod
+    def of(cls, given: "Box | Sequence[float]") -> "Box":
+        """A box as it is, or from four numbers in the order S W N E."""
+        if isinstance(given, Box):
+            return given
+        sides = list(given) if isinstance(given, Sequence | np.ndarray) else []
+        if len(sides) != 4 or isinstance(given, bytes) or not all(map(is_number, sides)):
+            raise WrongTypeError("the box", given, "four numbers: south, west, north, east")
+        return cls(*map(float, sides))
 
     @classmethod
     def eastward(

@@ -1,7 +1,7 @@
 """Cutting tiles from a grid."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
@@ -132,14 +132,14 @@ def _within(grid: Grid, box: Box, limit_bytes: int) -> Tile:
     raise InputError(f"no tile of {box} fits in {limit_bytes} bytes; give a larger --max-size")
 
 
-def build_tile(grid: Grid, box: Box, max_size_bytes: int | None = None) -> Tile:
+def build_tile(grid: Grid, box: Box | Sequence[float], max_size_bytes: int | None = None) -> Tile:
     """The part of `box` that `grid` covers, at the grid's own step.
 
     A tile of the default EGM2008 that would pass 400 kB has ITU's nodes instead: 5', to 0.1 m.
     With `max_size_bytes`, it is the finest that fits. The tile's `info` gives the extent and step
     that it got, and the error measured.
     """
-    covered = _covered(grid, box)
+    covered = _covered(grid, Box.of(box))
     if max_size_bytes is None:
         tile = _without_limit(grid, covered)
     else:
