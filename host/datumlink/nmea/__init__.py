@@ -4,7 +4,9 @@
 `convert_nmea` stops there; `Rewriter` goes on to describe the result piece by piece.
 """
 
-from datumlink.nmea._counters import COUNTERS, advice
+from datumlink.nmea._audit import Audit
+from datumlink.nmea._audit.summary import Summary
+from datumlink.nmea._counters import COUNTERS, advice, counter_caveats
 from datumlink.nmea._layouts import Layout
 from datumlink.nmea._logs import Log, open_log, positions
 from datumlink.nmea._pieces import (
@@ -19,13 +21,14 @@ from datumlink.nmea._pieces import (
     Position,
     Withheld,
 )
-from datumlink.nmea._rewriter import Rewriter, convert_nmea
+from datumlink.nmea._rewriter import Rewriter, convert_log, convert_nmea
 from datumlink.nmea._track import Track, TrackPoint, read_track
 from datumlink.nmea._ubx_layouts import FrameLayout
 
 __all__ = [
     "COUNTERS",
     "Added",
+    "Audit",
     "Dropped",
     "Fix",
     "FrameFix",
@@ -38,11 +41,14 @@ __all__ = [
     "Piece",
     "Position",
     "Rewriter",
+    "Summary",
     "Track",
     "TrackPoint",
     "Withheld",
     "advice",
+    "convert_log",
     "convert_nmea",
+    "counter_caveats",
     "open_log",
     "positions",
     "read_track",

@@ -1,6 +1,6 @@
 """The stream rules from end to end, a block at a time: all is decided before a byte is written."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -70,9 +70,15 @@ class Outcome:
 class Planner:
     """One stream's state and counters. Without a geoid, every fix is outside the tiles."""
 
-    def __init__(self, settings: Settings, geoid: Geoid | None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        geoid: Geoid | None,
+        on_block: Callable[[Outcome, "Planner"], None] | None = None,
+    ) -> None:
         self.counters = dict.fromkeys(COUNTERS, 0)
-        self.geoid = geoid
+        self.geoid = geoid = settings.route.levelled(geoid) if geoid else None
+        self._on_block = on_block
         self._rules = rules = rules_for(settings)
         settings = rules.settings
         self._framer = Framer(rules)
@@ -89,6 +95,8 @@ class Planner:
                 outcome = self._decide(block)
                 for name, amount in _counts(outcome):
                     self.counters[name] += int(amount)
+                if self._on_block:
+                    self._on_block(outcome, self)
                 yield outcome
 
     def run(self, chunks: Iterable[bytes]) -> Iterator[Outcome]:

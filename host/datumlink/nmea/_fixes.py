@@ -86,6 +86,7 @@ def sentence_fixes(source: bytes, lines: Ints, plan: Plan, printed: Printed) -> 
         shift.receiver_separation_m,
         np.where(shift.has_position, shift.undulation_m, np.nan),
         reading.void,
+        shift.unexplained,
         chosen=chosen,
     )
     sources = _slices(source, Spans(sentences.start, sentences.ending.stop), chosen)
@@ -97,13 +98,13 @@ def sentence_fixes(source: bytes, lines: Ints, plan: Plan, printed: Printed) -> 
     for row, text, output, numbers, received, target, wgs84 in zip(
         facts, sources, outputs, _numbers(plan), *places, strict=True
     ):
-        kind, line, time_s, begins_epoch, has_height, separation_m, undulation_m, void = row
+        kind, line, time_s, begins_epoch, has_height, separation_m, undulation_m, *flags = row
         layout = sentences.rules.layouts[kind]
         if not layout.latitude:
             received = target = wgs84 = None
         yield Fix(
             text, output, line, layout, numbers, _known(time_s), begins_epoch,
-            received, target, wgs84, has_height, _known(separation_m), _known(undulation_m), void,
+            received, target, wgs84, has_height, _known(separation_m), _known(undulation_m), *flags,
         )  # fmt: skip
 
 

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 
 from datumlink.nmea._arrays import NO_SPANS, Bools, Bytes, Ints, Spans, integers, is_capital, padded
 
-_UBX_SYNC = b"\xb5\x62"
+UBX_SYNC = b"\xb5\x62"
 UBX_HEADER_BYTES = 6
 UBX_OVERHEAD = 8
 _UBX_MAX_BYTES = 2304
 _RTCM_SYNC = 0xD3
 RTCM_HEADER_BYTES = 3
 _RTCM_OVERHEAD = 6
+_BASE_STATIONS = (1005, 1006, 1032)
 _CRC24Q = 0x1864CFB
 _MAX_SENTENCE_STARTS = 8
 
@@ -35,13 +36,13 @@ class Frames:
 
     @cached_property
     def is_ubx(self) -> Bools:
-        is_ubx: Bools = self.data[self.spans.start] == _UBX_SYNC[0]
+        is_ubx: Bools = self.data[self.spans.start] == UBX_SYNC[0]
         return is_ubx
 
     @cached_property
     def ubx_message(self) -> Ints:
         """Class times 256, plus id. It means nothing in RTCM3."""
-        return integers(self.data, self.spans.start + len(_UBX_SYNC), ">u2")
+        return integers(self.data, self.spans.start + len(UBX_SYNC), ">u2")
 
     @cached_property
     def rtcm_message(self) -> Ints:
@@ -49,16 +50,31 @@ class Frames:
         has_number = ~self.is_ubx & (self.spans.length >= _RTCM_OVERHEAD + 2)
         return (integers(self.data, self.spans.start + RTCM_HEADER_BYTES, ">u2") >> 4) * has_number
 
+    @property
+    def is_base_station(self) -> Bools:
+        return np.isin(self.rtcm_message, _BASE_STATIONS)
+
+    @property
+    def is_poll(self) -> Bools:
+        """A request for a UBX message has its class and id, and no payload."""
+        is_empty: Bools = self.spans.length == UBX_OVERHEAD
+        return self.is_ubx & is_empty
+
+
+def ubx_address(message: int) -> str:
+    """As `--allow` takes it."""
+    return f"UBX-{message >> 8:02X}-{message & 0xFF:02X}"
+
 
 def find_frames(buffer: bytes, final: bool) -> tuple[Spans, int]:
     """The frames, and the offset from which more input is needed to decide (else the length)."""
     size = len(buffer)
-    if _UBX_SYNC[0] not in buffer and _RTCM_SYNC not in buffer:
+    if UBX_SYNC[0] not in buffer and _RTCM_SYNC not in buffer:
         return NO_SPANS, size
     data = padded(buffer)
     claims = _claims(data, size)
     is_whole = claims.stop <= size
-    is_ubx = data[claims.start] == _UBX_SYNC[0]
+    is_ubx = data[claims.start] == UBX_SYNC[0]
     stands = ~is_whole & (not final)
     for kind, checksum_holds in ((is_ubx, _fletcher_holds), (~is_ubx, _crc_holds)):
         rows = np.flatnonzero(kind & is_whole)
@@ -80,9 +96,9 @@ def fletcher(data: Bytes, frames: Spans) -> tuple[Bytes, Bytes]:
 def _claims(data: Bytes, size: int) -> Spans:
     """What each header claims. One cut off by the end reads zeros, and still claims past it."""
     here, following = data[:size], data[1 : size + 1]
-    could_be_ubx = following == _UBX_SYNC[1]
+    could_be_ubx = following == UBX_SYNC[1]
     could_be_ubx[-1] = True
-    ubx = (here == _UBX_SYNC[0]) & could_be_ubx
+    ubx = (here == UBX_SYNC[0]) & could_be_ubx
     start = np.flatnonzero(ubx | ((here == _RTCM_SYNC) & (following < 4)))
     high = np.where(ubx[start], data[5:][start], data[1:][start]).astype(np.int64)
     rest = np.where(ubx[start], data[4:][start], data[2:][start]) + 256 * high

@@ -17,6 +17,7 @@ from datumlink._readers.text import marked_encoding
 from datumlink.errors import InputError
 from datumlink.nmea._arrays import Floats
 from datumlink.nmea._blocks import BLOCK_BYTES, Planner
+from datumlink.nmea._epochs import Fixes, FixFinder
 from datumlink.settings import Settings
 
 _ARCHIVE_MAGIC = {
@@ -74,13 +75,14 @@ def open_log(path: str | Path) -> Iterator[Log]:
 def positions(path: str | Path, settings: Settings) -> Iterator[tuple[Floats, Floats]]:
     """The WGS 84 latitudes and longitudes of a log's fixes, in batches, for `tiles_around`."""
     with open_log(path) as log:
-        for outcome in Planner(settings, None).run(log):
-            if (plan := outcome.plan) and (
-                rows := plan.shift.has_position & ~plan.reading.void
-            ).any():
-                yield plan.shift.wgs84.lat_deg[rows], plan.shift.wgs84.lon_deg[rows]
-            if (shift := outcome.frame_shift) and (rows := ~shift.frames.void).any():
-                yield shift.wgs84.lat_deg[rows], shift.wgs84.lon_deg[rows]
+        finder = FixFinder()
+        for fixes in chain(map(finder.feed, Planner(settings, None).run(log)), _at_end(finder)):
+            if len(fixes.offset):
+                yield fixes.wgs84_lat_deg, fixes.wgs84_lon_deg
+
+
+def _at_end(finder: FixFinder) -> Iterator[Fixes]:
+    yield finder.held
 
 
 def _unpacked(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:

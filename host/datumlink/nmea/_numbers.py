@@ -95,6 +95,12 @@ def read_numbers(data: Bytes, field: Spans) -> Numbers:
     )
 
 
+def read_digits(data: Bytes, spans: Spans) -> Floats:
+    """The digits of each span as one whole number, whatever else stands among them."""
+    chars = characters(data, spans)
+    return _integer(chars, is_digit(chars))
+
+
 def _integer(chars: Bytes, chosen: Bools) -> Floats:
     """The chosen digits of each column, by Horner's rule. Twelve digits are exact in a float."""
     factors = chosen * np.uint8(9) + np.uint8(1)

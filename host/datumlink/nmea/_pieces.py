@@ -124,6 +124,7 @@ class Fix(_Piece):
     receiver_separation_m: float | None  # in PSTI,030 and KSXT, the borrowed one
     undulation_m: float | None  # N at the WGS 84 position; None outside every tile
     void: bool = False  # the receiver flags the position as no fix
+    altitude_is_unexplained: bool = False  # it has no separation, and no option says what it means
 
 
 @dataclass(slots=True)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from datumlink.geoid import Geoid
+from datumlink.nmea._audit import Audit
+from datumlink.nmea._audit.summary import Summary
 from datumlink.nmea._blocks import BLOCK_BYTES, Planner
 from datumlink.nmea._output import block_output
 from datumlink.nmea._pieces import Piece
@@ -21,8 +23,8 @@ class Rewriter:
     `convert_nmea` is about ten times faster.
     """
 
-    def __init__(self, settings: Settings, geoid: Geoid) -> None:
-        self._planner = Planner(settings, geoid)
+    def __init__(self, settings: Settings, geoid: Geoid, audit: Audit | None = None) -> None:
+        self._planner = Planner(settings, geoid, audit.see if audit else None)
         self._transcript = Transcript()
 
     @property
@@ -46,13 +48,32 @@ class Rewriter:
 
 
 def convert_nmea(
-    chunks: Iterable[bytes], write: Callable[[bytes], object], settings: Settings, geoid: Geoid
+    chunks: Iterable[bytes],
+    write: Callable[[bytes], object],
+    settings: Settings,
+    geoid: Geoid,
+    audit: Audit | None = None,
 ) -> dict[str, int]:
     """Rewrite a whole stream into `write`, in flat memory, and return its counters."""
     # Once glibc has seen this much freed, it keeps a block's working memory for the next block
     # instead of handing it back to the system. That saves a fifth of the time.
     np.empty(_WORKING_BYTES, np.uint8)
-    planner = Planner(settings, geoid)
+    planner = Planner(settings, geoid, audit.see if audit else None)
     for outcome in planner.run(chunks):
         write(block_output(outcome))
     return planner.counters
+
+
+def convert_log(
+    chunks: Iterable[bytes],
+    write: Callable[[bytes], object],
+    settings: Settings,
+    geoid: Geoid,
+    *,
+    name: str = "the log",
+    grid: Geoid | None = None,
+) -> Summary:
+    """`convert_nmea` with an `Audit`. If nothing was converted, it ends in an `InputError`."""
+    audit = Audit(settings, grid)
+    convert_nmea(chunks, write, settings, geoid, audit)
+    return audit.summary().require_fix(name)

@@ -55,6 +55,7 @@ class Shift:
     separation_m: Floats  # likewise
     outside_tile: Bools
     empty_separation: Bools
+    unexplained: Bools  # an altitude that may be either height
 
 
 class _Heights(NamedTuple):
@@ -121,6 +122,7 @@ class Shifter:
             separation_m=np.where(lends & ~stays, target.ellipsoidal_height_m - metres, np.nan),
             outside_tile=has_altitude & ~is_kept & ~uses_geoid,
             empty_separation=empty_separation,
+            unexplained=stays,
         )
 
     def last_heights_m(self, start: Ints, own_m: Floats, frames: FrameHeights) -> Floats:

@@ -11,6 +11,7 @@ from datumlink.nmea._layouts import ANY_TALKER
 from datumlink.nmea._sentences import MAX_PASSED_BYTES, Block, find_texts, whole_texts
 
 _TYPE_LETTERS = 3
+_UBX = "UBX-"
 
 
 class Passage(NamedTuple):
@@ -24,13 +25,9 @@ class Passage(NamedTuple):
 
 class Gate:
     def __init__(self, addresses: tuple[str, ...]) -> None:
-        self._passes_ubx = np.zeros((256, 256), np.bool_)  # by class and id
-        beginnings: set[str] = set()
-        for address in addresses:
-            if address.startswith("UBX-"):
-                self._passes_ubx[tuple(int(part, 16) for part in address.split("-")[1:])] = True
-            else:
-                beginnings.update(name + end for name in _spellings(address) for end in ",*")
+        self._passes_ubx = ubx_table(addresses)
+        names = (name for address in addresses for name in _spellings(address))
+        beginnings = {name + end for name in names for end in ",*"}
         # PSTI says all that PSTI,032 does.
         shortest = {b for b in beginnings if not b.startswith(tuple(beginnings - {b}))}
         with_talker = {text for text in shortest if text.startswith("$" + ANY_TALKER)}
@@ -92,7 +89,18 @@ class Gate:
         return with_talker | literal
 
 
+def ubx_table(addresses: tuple[str, ...]) -> Bools:
+    """Which frames the addresses match, by class and id."""
+    matches = np.zeros((256, 256), np.bool_)
+    for address in addresses:
+        if address.startswith(_UBX):
+            matches[tuple(bytes.fromhex(address.removeprefix(_UBX).replace("-", "")))] = True
+    return matches
+
+
 def _spellings(address: str) -> tuple[str, ...]:
+    if address.startswith(_UBX):
+        return ()
     if len(address) == _TYPE_LETTERS:
         return f"${ANY_TALKER}{address}", f"${ANY_TALKER}{address}H"
     return (address if address.startswith("!") else "$" + address,)

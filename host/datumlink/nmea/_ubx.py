@@ -26,7 +26,6 @@ _LIMITS_NANODEG = np.array([180, 90]) * 10**9
 _XYZ_STEP_BITS = 16
 _SHORTEST_STEPS, _LONGEST_STEPS = 9600, 9900
 _TIE_SLACK = 1e-4  # of a last digit: a decimal half is seldom a half in binary
-_BASE_STATIONS = (1005, 1006, 1032)
 _COUNTED_BY_FIRST_RULES = (0x0101, 0x0102, 0x0106, 0x0107, 0x0113, 0x0114)
 
 _KINDS = np.full(1 << 16, -1, np.int8)
@@ -104,7 +103,7 @@ def judge_frames(frames: Frames, rules: Rules) -> tuple[Ints, PositionFrames]:
     verdict = np.full(len(frames), Verdict.HARMLESS.value)
     kind = np.where(frames.is_ubx, _KINDS[frames.ubx_message], -1).astype(np.int64)
     if rules.knows_frame_layouts:
-        has_position = (kind >= 0) | np.isin(frames.rtcm_message, _BASE_STATIONS)
+        has_position = (kind >= 0) | frames.is_base_station
     else:
         has_position = frames.is_ubx & np.isin(frames.ubx_message, _COUNTED_BY_FIRST_RULES)
     verdict[has_position] = Verdict.LEFT_ALONE

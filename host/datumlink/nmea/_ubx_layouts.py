@@ -4,6 +4,9 @@ from dataclasses import dataclass, replace
 
 _NAV, _NAV2 = 0x01, 0x29
 
+# NAV-STATUS has no position. It begins with the time of week, and bit 0 of its flags says "fix".
+NAV_STATUS, NAV_STATUS_FLAGS = 0x0103, 5
+
 
 @dataclass(frozen=True)
 class FrameLayout:
