@@ -2,6 +2,7 @@
 
 import os
 import reprlib
+from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 
@@ -18,7 +19,7 @@ class WrongTypeError(InputError, TypeError):
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
 
 def as_path(name: str, value: object) -> Path:

@@ -1,0 +1,1 @@
+"""What `import datumlink` offers: the commands' own work, without parsing or printing."""
