@@ -1,7 +1,9 @@
 import pytest
 
 from datumlink import sim
-from datumlink.compiler.build import build_files
+from datumlink.board.build import build_files
+from datumlink.board.config import CONFIG_NAME, parse_config
+from datumlink.cli import main
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
@@ -35,3 +37,17 @@ def files(settings, tile, arch):
 def first_release(tmp_path_factory):
     """The folder that holds release 0.1.0."""
     return released.unpack(tmp_path_factory.mktemp("released"))
+
+
+@pytest.fixture
+def run_flash(capsys):
+    """Flash a board, and give what was printed and the configuration that it then has."""
+
+    def run(board, *options, status=0):
+        code = main(["flash", board.port, *" ".join(map(str, options)).split()])
+        printed = capsys.readouterr()
+        assert code == status, printed.out + printed.err
+        stored = board.root / CONFIG_NAME
+        return printed.out + printed.err, stored.exists() and parse_config(stored.read_bytes())
+
+    return run

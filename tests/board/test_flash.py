@@ -10,17 +10,18 @@ from unittest.mock import patch
 
 import pytest
 
-from datumlink.compiler.build import build_files
+from datumlink.board.build import build_files
+from datumlink.board.link import Link
 from datumlink.errors import BoardError
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.installer import flash
 from datumlink.installer.runtime import Runtime
 from datumlink.link import repl as _repl
-from datumlink.link.client import Link
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 from datumlink.sim import SimulatedBoard
 from hil.cable import Cable
+from tests.board.flashing import contents
 from tests.board.streams import expected, fixes, without_dtm
 from tests.geoid.grids import hills_m, mesh, write_gtx
 from tests.support import assert_refused, run_cli
@@ -52,10 +53,6 @@ def old_files(settings, tile):
     """Bytecode with a module and a main.py of an earlier release, so that every file changes."""
     files = build_files(settings, [tile])
     return files | {"main.py": files["main.py"] + b"# earlier\n", "datumcore/gone.mpy": b"x"}
-
-
-def contents(root):
-    return {p.relative_to(root).as_posix(): p.read_bytes() for p in root.rglob("*") if p.is_file()}
 
 
 def assert_runs(board, settings, tile):

@@ -5,12 +5,12 @@ import time
 
 import pytest
 
-from datumlink.compiler.build import build_files
+from datumlink.board.build import build_files
+from datumlink.board.link import Link
+from datumlink.board.ports import open_port
 from datumlink.errors import BoardError
 from datumlink.link import client as link_module
 from datumlink.link import protocol
-from datumlink.link.client import Link
-from datumlink.link.ports import open_port
 from datumlink.sim import SimulatedBoard
 from tests.board.streams import expected, fixes, without_dtm
 from tests.support import assert_refused, run_cli

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from datumlink.board.headroom import baud_warning
 from datumlink.cli import main
-from datumlink.installer.headroom import baud_warning
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from datumlink.compiler.build import build_files, write_files
-from datumlink.link.ports import open_port
+from datumlink.board.build import build_files, write_files
+from datumlink.board.ports import open_port
 from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.settings import Settings
 from datumlink.sim import SimulatedBoard

@@ -65,11 +65,15 @@ def tiles_from_args(
     return site_tiles(route, tiles), grid
 
 
-def coarse_tile_note(args: argparse.Namespace, infos: Sequence[TileInfo]) -> str | None:
-    """What a board without any tile in full detail is told, unless its tiles were chosen so."""
-    if args.tile or any(info.lossless for info in infos):
-        return None
+def tile_note(args: argparse.Namespace, infos: Sequence[TileInfo]) -> str | None:
+    """How to get better heights, if the tiles were not chosen to be as they are."""
     info = infos[0]
+    if args.tile:
+        return None
+    if any(each.lossless for each in infos):
+        if info.grid_name == "p1511" and not (args.geoid or info.plane):
+            return "note: the kept tiles are of ITU's grid, to 0.1 m; --geoid egm2008 gives 1 cm"
+        return None
     geoid = "" if info.grid_name else " --geoid FILE"
     return (
         f"note: with a step of {info.step_text}, the tile is up to {info.max_error_m:.1f} m from "

@@ -3,8 +3,8 @@
 import argparse
 
 from datumlink.cli._board_options import add_board_options, note, order_from_args
-from datumlink.cli._board_rows import system_rows
-from datumlink.cli._board_tiles import coarse_tile_note
+from datumlink.cli._board_rows import system_rows, tile_text
+from datumlink.cli._board_tiles import tile_note
 from datumlink.compiler.build import write_files
 from datumlink.compiler.config import CONFIG_NAME, parse_config
 from datumlink.installer.headroom import baud_warning
@@ -29,9 +29,9 @@ def run(args: argparse.Namespace) -> int:
     kind = f"viper for {args.arch}" if args.arch else "bytecode"
     print(f"{args.output}: {len(files)} files, {size_kb:.0f} kB, {kind}")
     infos = [info for _, info in parse_config(files[CONFIG_NAME]).tiles]
-    for label, text in (*system_rows(order.settings), *(("tile", info) for info in infos)):
+    for label, text in (*system_rows(order.settings), *(("tile", tile_text(i)) for i in infos)):
         print(f"{label}: {text}")
-    for text in (coarse_tile_note(args, infos), baud_warning(order.settings, order.wiring)):
+    for text in (tile_note(args, infos), baud_warning(order.settings, order.wiring)):
         if text:
             note(text)
     for caveat in outlook(order.settings, infos, args.near):

@@ -10,15 +10,15 @@ from rich.progress import BarColumn, DownloadColumn, Progress
 
 from datumlink.caveats import Caveat
 from datumlink.cli._board_options import PORT_HELP, add_board_options, note, order_from_args
-from datumlink.cli._board_rows import changes, config_rows, on_or_off, wiring_rows
-from datumlink.cli._board_tiles import coarse_tile_note
+from datumlink.cli._board_rows import wiring_rows
+from datumlink.cli._board_tiles import tile_note
+from datumlink.cli._changes import print_changes
 from datumlink.cli._keep import add_keep_options, check_keep_options, what_is_kept
 from datumlink.installer.flash import Flashed, Manner, flash_order
 from datumlink.installer.headroom import baud_warning, uart_0_warning
 from datumlink.installer.installed import Installed
 from datumlink.installer.order import Order
 from datumlink.installer.outlook import outlook
-from datumlink.link.status import FIRST_FIRMWARE
 
 _NOT_RUNNING = (
     "WARNING: THE BRIDGE IS NOT RUNNING, so no fix reaches the consumer: the board's own main.py "
@@ -56,11 +56,11 @@ def run(args: argparse.Namespace) -> int:
     for side, text in wiring_rows(status):
         print(f"{side}: {text}")
     if flashed.before:
-        _print_changes(flashed.before, flashed, args.keep)
+        print_changes(flashed.before, flashed, args.keep)
     sys.stdout.flush()
     chip = flashed.esp32_chip
     for remark in (
-        coarse_tile_note(args, infos),
+        tile_note(args, infos),
         baud_warning(status.config.settings, status.wiring, chip),
         uart_0_warning(status.wiring, chip),
     ):
@@ -90,33 +90,6 @@ def _flash(args: argparse.Namespace, order_for: Callable[[Installed | None], Ord
 
         manner = Manner(args.replace_main, args.remove_old, note, progress)
         return flash_order(args.port, order_for, manner)
-
-
-def _print_changes(before: Installed, flashed: Flashed, keep: bool) -> None:
-    status = flashed.status
-    first_release = before.config.settings.rules == 1
-    old = [
-        ("firmware", FIRST_FIRMWARE if first_release else status.firmware_version),
-        ("build", "bytecode" if before.bytecode else "viper"),
-        ("geocentric", on_or_off(before.geocentric)),
-        *config_rows(before.config, status.simulated),
-    ]
-    new = [
-        ("firmware", status.firmware_version),
-        ("build", status.emitter),
-        ("geocentric", on_or_off(flashed.geocentric)),
-        *config_rows(status.config, status.simulated),
-    ]
-    found = list(changes(old, new))
-    if not found:
-        print("\nNo setting has changed.")
-        return
-    print("\nChanged:" if keep else "\nChanged (without --keep, an option left out is reset):")
-    for label, was, now in found:
-        if len(was + now) < 60:
-            print(f"  {label:<18}{was} -> {now}")
-        else:
-            print(f"  {label:<18}old: {was}\n{'':<20}new: {now}")
 
 
 def _shout(text: str) -> None:

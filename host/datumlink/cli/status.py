@@ -6,7 +6,14 @@ from typing import Any
 
 from datumlink._text import counted
 from datumlink.cli._board_options import PORT_HELP, note
-from datumlink.cli._board_rows import Rows, on_or_off, option_rows, system_rows, wiring_rows
+from datumlink.cli._board_rows import (
+    Rows,
+    on_or_off,
+    option_rows,
+    system_rows,
+    tile_text,
+    wiring_rows,
+)
 from datumlink.cli._query import add_json_option, number, print_json
 from datumlink.errors import BoardError, InputError
 from datumlink.link.client import Link, Status
@@ -111,10 +118,7 @@ def _rows(status: Status) -> Rows:
         ("datums", f"{settings.route.source.name} -> {settings.route.target.name}"),
         *system_rows(settings),
         ("options", ", ".join(" ".join(row) for row in option_rows(settings))),
-        *(
-            ("tile", f"{name}{' (DAMAGED, not used)' if status.is_damaged(name) else ''}, {info}")
-            for name, info in status.config.tiles
-        ),
+        *(("tile", f"{_file(name, status)}, {tile_text(i)}") for name, i in status.config.tiles),
         *wiring_rows(status),
         ("watchdog", on_or_off(status.watchdog)),
     ]
@@ -126,6 +130,10 @@ def _rows(status: Status) -> Rows:
         last = f"; the last was {status.last_error}" if status.last_error else ""
         rows.append(("errors", f"{status.errors}{last}"))
     return rows
+
+
+def _file(tile_name: str, status: Status) -> str:
+    return f"{tile_name} (DAMAGED, not used)" if status.is_damaged(tile_name) else tile_name
 
 
 def _notes(status: Status, check: StreamCheck | None) -> list[str]:
