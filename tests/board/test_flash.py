@@ -1,6 +1,7 @@
 """Flashing a simulated board, and cutting the flash off."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -179,6 +180,36 @@ def test_a_main_py_of_the_users(new):
         }
 
 
+@pytest.mark.parametrize("merged", [False, True], ids=["apart", "one stream"])
+def test_a_stopped_bridge_is_the_last_line(arch, merged):
+    with SimulatedBoard({"main.py": OWN_MAIN}) as board:
+        result = subprocess.run(
+            [sys.executable, "-m", "datumlink", "flash", board.port],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT if merged else subprocess.PIPE,
+            text=True,
+            check=True,
+        )
+    for printed in filter(None, (result.stdout, result.stderr)):
+        assert printed.splitlines()[-1].startswith("WARNING: THE BRIDGE IS NOT RUNNING")
+        assert printed.count("NOT RUNNING") == 1
+    assert "PASS WITH 1 WARNING" in result.stdout
+
+
+def test_a_users_main_py_that_starts_the_bridge_is_no_cause_for_alarm(files, run_flash):
+    with SimulatedBoard(files | {"main.py": files["main.py"].partition(b"\n")[2]}) as board:
+        printed, _ = run_flash(board, "--keep")
+    assert "warning" not in printed.lower() and "starts the bridge" in printed
+
+
+@pytest.mark.parametrize(("zone", "alarms"), [(7, 0), (12, 1)])
+def test_the_closing_check_raises_only_true_alarms(files, run_flash, zone, alarms):
+    with SimulatedBoard(files) as board:
+        printed, _ = run_flash(board, "--keep --consumer-baud 230400 --zone", zone)
+    remarks = re.findall(r"^(?:note|warning).*", printed, re.IGNORECASE | re.MULTILINE)
+    assert ["outside_zone" in remark for remark in remarks] == [True] * alarms
+
+
 def test_bytecode_where_native_code_does_not_load(new, monkeypatch):
     monkeypatch.setattr(Runtime, "viper_arch", "armv6m")
     with SimulatedBoard() as board:
@@ -268,7 +299,7 @@ def test_a_users_main_py_that_never_ends(new):
     with SimulatedBoard({"main.py": main}) as board:
         (board.root / "ran").unlink()
         flashed = flash.flash_board(board.port, new.settings, [new.tile])
-        assert flashed.kept_main and flashed.check.passed
+        assert flashed.kept_main and flashed.check.passed and not flashed.running
         assert_refused(run_cli("status", board.port), "no answer", "--replace-main", status=3)
         assert contents(board.root) == new.files | {"main.py": main, "ran": b""}
 

@@ -107,4 +107,5 @@ def _how_far(old: BoardConfig, new: BoardConfig) -> str | None:
     if worst_m < 0.001:
         return None
     where = "" if box.width_deg == 360 else f" within {box}"
-    return f"Positions now differ from the old ones by up to {worst_m:.{3 if worst_m < 10 else 0}f} m{where}."
+    decimals = 3 if worst_m < 10 else 0
+    return f"Positions now differ from the old ones by up to {worst_m:.{decimals}f} m{where}."
