@@ -1,6 +1,7 @@
 from dataclasses import astuple
 
 import numpy as np
+import pyproj
 import pytest
 
 from datumlink.errors import InputError
@@ -26,13 +27,16 @@ def test_parameters_are_those_of_epsg(published, epoch):
 @every([each for each in PARAMETER_SETS if each.epsg])
 def test_accuracy_is_that_of_epsg(published):
     stated_m = oracle.epsg_operation(published.epsg).accuracy
+    if published.target == "etrs89":  # the ensemble's, since the set reaches one member of it
+        stated_m = float(pyproj.CRS(4258).to_json_dict()["datum_ensemble"]["accuracy"])
     assert published.accuracy_m == (None if stated_m == 999 else stated_m)
 
 
 @every([each for each in PARAMETER_SETS if each.name.startswith("EPSG")])
 def test_ends_are_those_of_epsg(published):
     operation = oracle.epsg_operation(published.epsg).to_json_dict()
-    ends = [get_datum(operation[end]["name"]).name for end in ("source_crs", "target_crs")]
+    names = [operation[end]["name"] for end in ("source_crs", "target_crs")]
+    ends = ["etrs89" if name.startswith("ETRF") else get_datum(name).name for name in names]
     assert ends == [published.source, published.target]
 
 

@@ -19,6 +19,7 @@ _COMMANDS = {
     "verify": "stream a log or a live receiver through a board and check every answer",
     "convert": "convert an NMEA log or a CSV file with the desktop reference",
     "point": "convert one position",
+    "calibrate": "fit a site's own coordinates and heights to control points",
     "tile": "build or describe a geoid tile",
     "build": "write the files that go on a board",
     "flash": "install the bridge on a board",

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TextIO
 
 from datumlink._readers.numbers import parse_number
+from datumlink.caveats import Caveat
 from datumlink.errors import InputError
 from datumlink.reference.routes import Route
 
@@ -35,6 +36,11 @@ def add_json_option(parser: argparse.ArgumentParser) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"note: {note}", file=sys.stderr)
+
+
+def print_caveats(caveats: Iterable[Caveat]) -> None:
+    for caveat in caveats:
+        print(f"warning: {caveat.message} [{caveat.code}]", file=sys.stderr)
 
 
 def print_route(route: Route, file: TextIO | None = None) -> None:

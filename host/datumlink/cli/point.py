@@ -2,26 +2,26 @@
 
 import argparse
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from datumlink.cli._geoid_options import add_geoid_options, geoid_from_args
+from datumlink.cli._geoid_options import add_geoid_options, geoid_from_args, geoid_label
+from datumlink.cli._grid_options import add_gauss_kruger_options
 from datumlink.cli._input_options import add_input_options, input_grid_from_args
-from datumlink.cli._query import add_json_option, print_json, print_notes, print_route
-from datumlink.cli._route_options import (
-    add_gauss_kruger_options,
-    add_route_options,
-    gauss_kruger_from_args,
-    route_from_args,
-)
+from datumlink.cli._query import add_json_option, print_caveats, print_json, print_notes, print_route
+from datumlink.cli._route_options import add_ground_options, add_route_options, conversion_from_args
 from datumlink.errors import InputError
 from datumlink.points._positions import Form, Positions, describe_grid, move
 from datumlink.points._typed import parse_position
 from datumlink.reference.datums import Datum
 from datumlink.reference.gauss_kruger import GaussKruger
+from datumlink.settings import Settings
+from datumlink.systems import Conversion, Watcher, describe
 
 _SECOND_PLACES = 5  # 0.3 mm
+_PLANE_AXES = ("northing", "easting")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,36 +41,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         kinds.add_argument(option, dest="coordinates", action="store_const", const=kind, help=text)
     add_input_options(group)
     add_route_options(parser)
+    add_ground_options(parser)
     add_gauss_kruger_options(parser)
     add_geoid_options(parser.add_argument_group("orthometric heights"))
     add_json_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    values = parse_position(args.position, args.coordinates or "blh")
-    form = _form(args)
-    route = route_from_args(args)
-    grid = gauss_kruger_from_args(args)
-    source, target = move(np.array([values]), form, route, geoid_from_args(args))
+    conversion = conversion_from_args(args)
+    route, grid = conversion.route, conversion.target_grid
+    antenna_m = Settings(route, antenna_height_m=args.antenna_height or 0.0).antenna_height_m
+    form = _form(args, conversion)
+    values = parse_position(args.position, form.coordinates)
+    source, target = move(np.array([values]), form, route, geoid_from_args(args), antenna_m)
+    watcher = Watcher(route)
+    watcher.see(source.lat_deg, source.lon_deg)
     given, result = _fields(source, route.source, None), _fields(target, route.target, grid)
     height_kind = None if math.isnan(values[2]) else form.height_kind
-    geoid = ", ".join(args.tile or [args.geoid or "EGM2008"])
+    geoid = geoid_label(args) + (", fitted to the site" if route.plane else "")
     notes = _notes(args, form, result)
     if args.json:
         given = {"coordinates": form.coordinates, "given_height": height_kind, **given}
         payload = {"route": route.summary(), "geoid": geoid, "input": given, "result": result}
-        print_json("point", {**payload, "notes": notes})
+        payload |= {"grid": grid and grid.to_dict(), "antenna_height_m": antenna_m}
+        warnings = [asdict(caveat) for caveat in watcher.caveats()]
+        print_json("point", {**payload, "notes": notes, "warnings": warnings})
     else:
-        print(f"From {route.source.title}", *_geodetic_lines(given, geoid, height_kind), sep="\n")
+        as_given = None if antenna_m else height_kind
+        print(f"From {route.source.title}", *_geodetic_lines(given, geoid, as_given), sep="\n")
         print(f"To {route.target.title}", *_geodetic_lines(result, geoid), sep="\n")
-        for line in _metric_lines(result):
+        for line in _metric_lines(result, is_named=route.grid_title is not None):
             print(line)
         print_route(route)
+        for label, text in describe(route, grid if route.grid_title else None, antenna_m):
+            if label not in ("route", "plate"):  # the route's own lines have told of those
+                print(f"{label.capitalize()}: {text}")
     print_notes(notes)
+    print_caveats(watcher.caveats())
     return 0
 
 
-def _form(args: argparse.Namespace) -> Form:
+def _form(args: argparse.Namespace, conversion: Conversion) -> Form:
+    if conversion.source_grid:
+        if args.coordinates == "xyz" or args.input_grid is not None:
+            option = "--xyz" if args.coordinates == "xyz" else "--input-grid"
+            raise InputError(f"--from is a projected system, with its own grid; leave out {option}")
+        return Form("gauss-kruger", args.height or "ellipsoidal", conversion.source_grid)
     if args.coordinates == "xyz" and args.height == "orthometric":
         raise InputError("X, Y, Z fix the height already; leave out --height")
     if args.coordinates != "gauss-kruger" and args.input_grid is not None:
@@ -119,12 +135,14 @@ def _geodetic_lines(fields: dict[str, Any], geoid: str, given: str | None = None
     return lines
 
 
-def _metric_lines(fields: dict[str, Any]) -> list[str]:
+def _metric_lines(fields: dict[str, Any], is_named: bool) -> list[str]:
     labels = {"x_m": "geocentric X", "y_m": "geocentric Y", "z_m": "geocentric Z"}
     lines = [
         _line(labels[key], f"{fields[key]:z.4f}", "m") for key in labels if fields[key] is not None
     ]
-    if "zone" in fields:
+    if is_named:
+        lines += [_line(axis, f"{fields[f'{axis}_m']:z.4f}", "m") for axis in _PLANE_AXES]
+    elif "zone" in fields:
         zone = f"zone {fields['zone']}" if fields["zone"] else "local grid"
         lines.append(_line("Gauss-Kruger x", f"{fields['northing_m']:z.4f}", "m    northing"))
         lines.append(

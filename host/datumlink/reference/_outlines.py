@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from datumlink.reference._arrays import Floats
+from datumlink.reference._arrays import Floats, wrapped_deg
 
 Outline = tuple[tuple[float, float], ...]
 """Corners as latitude and longitude, joined by lines that are straight in those two.
@@ -34,3 +34,24 @@ def distance_outside_m(outline: Outline, lat_deg: Floats, lon_deg: Floats) -> ND
         inside ^= straddles & (((start.conj() * end).imag > 0) == (edge.imag > 0))
         start = end
     return np.where(inside, 0.0, nearest_deg * METRES_PER_DEGREE)
+
+
+def convex_outline(lat_deg: Floats, lon_deg: Floats) -> Outline:
+    """The convex hull, to about a metre, by Andrew's monotone chain."""
+    lon_deg = lon_deg[0] + wrapped_deg(lon_deg - lon_deg[0])
+    points = sorted(set(zip(lat_deg.round(5).tolist(), lon_deg.round(5).tolist(), strict=True)))
+
+    def half(ordered: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        chain: list[tuple[float, float]] = []
+        for point in ordered:
+            while len(chain) > 1 and not _turns_left(chain[-2], chain[-1], point):
+                chain.pop()
+            chain.append(point)
+        return chain[:-1]
+
+    return tuple(half(points) + half(points[::-1]) or points)
+
+
+def _turns_left(*points: tuple[float, float]) -> bool:
+    first, second, third = (complex(*point) for point in points)
+    return ((second - first).conjugate() * (third - first)).imag > 0

@@ -95,8 +95,8 @@ _EPSG = (  # code, from, to, parameters, accuracy in metres, epoch
     (6300, "itrf2000", "itrf2008", (0.0019,   0.0017,  0.0105, 0, 0, 0, -0.00134), 0.01,  2000.0),
     (9963, "wgs84-g1150", "wgs84-g1674",
         (-0.0024, 0.0016, 0.0232, -0.27, 0.27, -0.38, 0.00208), 0.02, 2005.0),
-    # EPSG has the sets to ETRS89 in the position-vector convention. Those to ETRS89 and NAD83(2011)
-    # define their targets, so EPSG states 0 m; 0.1 m is its figure for ETRS89 as a whole.
+    # These define their targets, so EPSG states 0 m. But each reaches one realisation of ETRS89,
+    # and 0.1 m is EPSG's figure for all of them together. It prints those as position-vector.
     (10586, "itrf2020", "etrs89",
         (0.0538, 0.0518, -0.0822, -2.106, -12.74, 20.592, 0.00225), 0.1, 2015.0),
     (8405, "itrf2014", "etrs89",

@@ -42,9 +42,10 @@ def own_epoch(route: Route) -> float:
 def moving(route: Route, motion: Motion) -> Route:
     """`route`, which has no motion, with its sets evaluated at the epoch that `motion` reaches."""
     route = route.at_epoch(motion.to_epoch)
+    first = f"; first {motion.description}" if motion.epoch != motion.to_epoch else ""
     return replace(
         route,
-        description=f"{route.description}; first {motion.description}",
+        description=route.description + first,
         steps=(Step(motion.helmert()), *route.steps),
         epsg=None,
         epoch=motion.epoch,

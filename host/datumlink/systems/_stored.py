@@ -64,7 +64,7 @@ def contradictions(route: Route, grid: GaussKruger | None, choices: dict[str, An
             companions = (*(companions or ()), *_ENDS, "route")
         tried = {key: choices[key] for key in (name, *(companions or ())) if key in choices}
         if has := _difference(route, grid, tried):
-            if name in _ENDS and not _is_same(value.datum, getattr(route, name)):
+            if name in _ENDS and value.datum.name != getattr(route, name).name:
                 has = _label(getattr(route, name))
             elif name == "epoch" and route.epoch is not None:
                 has = str(route.epoch)
