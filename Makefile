@@ -3,7 +3,9 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench clean
+export DATUMLINK_PICO ?= $(CURDIR)/build/pico
+
+.PHONY: demo test lint pico bench clean
 
 demo: .venv/.run
 	$(BIN)/datumlink demo
@@ -17,11 +19,14 @@ lint: .venv/.dev .venv/.stubs
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file .ci/mypy-firmware.ini
 
-bench: .venv/.dev .venv/.peers
+pico: .venv/.dev
+	PYTHON=$(BIN)/python bash hil/pico/build.sh "$(DATUMLINK_PICO)"
+
+bench: pico .venv/.peers
 	$(BIN)/python -m hil.benchmarks $(ARGS)
 
 clean:
-	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .hypothesis dist
+	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .hypothesis dist build
 
 .venv/.run: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -8,7 +8,7 @@ import numpy as np
 import serial
 
 from datumlink.errors import BoardError, InputError
-from datumlink.geoid import FirstMatch, Grid, cut_from, expected_geoid
+from datumlink.geoid import FirstMatch, Grid, expected_geoid, grid_of
 from datumlink.link.client import Link
 from datumlink.link.ports import open_port
 from datumlink.nmea import Rewriter
@@ -42,9 +42,10 @@ class Rig:
         tiles = [info for _, info in status.config.tiles]
         if not tiles or status.tile_errors:
             raise InputError(f"a tile on {port} is missing or damaged; flash the board again")
-        if not all(cut_from(info, grid) for info in tiles):
+        grids = [grid_of(info, grid) for info in tiles]
+        if not all(grids):
             raise InputError(f"a tile on {port} is not from {grid.model}; give its grid as --geoid")
-        self.geoid = FirstMatch([expected_geoid(info, grid) for info in tiles])
+        self.geoid = FirstMatch(list(map(expected_geoid, tiles, grids)))
         self._box = tiles[0].box
         self.facts = {
             "board": "simulated" if status.simulated else "real",

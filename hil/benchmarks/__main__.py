@@ -2,12 +2,14 @@
 
 import argparse
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
-from hil.benchmarks import accuracy, core, desktop
+from hil.benchmarks import accuracy, core, desktop, pico
 from hil.benchmarks.runtimes import FASTEST
 from hil.benchmarks.table import Row, at_most, print_rows
+from hil.pico import NOT_BUILT, is_built
 
 
 def _accuracy_rows(folder: Path) -> Iterator[Row]:
@@ -18,17 +20,34 @@ def _accuracy_rows(folder: Path) -> Iterator[Row]:
 
 
 def main() -> int:
-    parts = {
+    parts: dict[str, Callable[[Path], Iterator[Row]]] = {
+        "footprint": core.footprint_rows,
         "accuracy": _accuracy_rows,
-        "core": lambda folder: core.rows(folder, FASTEST),
+        "core": partial(core.rows, runtime=FASTEST),
         "desktop": desktop.rows,
     }
+    every = [*pico.PARTS, *parts]
     parser = argparse.ArgumentParser(prog="python -m hil.benchmarks", description=__doc__)
-    parser.add_argument("--only", choices=parts, help="run one part")
-    only = parser.parse_args().only
+    add = parser.add_argument
+    add("--only", nargs="+", choices=["pico", *every], help="parts to run; pico is the first six")
+    add(
+        "--profile",
+        nargs="?",
+        const="",
+        metavar="FUNCTION",
+        help="print the Pico's cycles by function, and by instruction of one viper function",
+    )
+    add("--seconds", type=float, help="shorten the `line` part, for a quick look")
+    args = parser.parse_args()
+    options = pico.Options(args.profile, args.seconds)
+    parts |= {name: partial(part, options=options) for name, part in pico.PARTS.items()}
+    chosen = [n for name in args.only or every for n in (pico.PARTS if name == "pico" else [name])]
+    if not is_built() and pico.PARTS.keys() & chosen:
+        parser.error(NOT_BUILT)
+
     print("| Figure | Measured | Must reach | Aim |\n| --- | --- | --- | --- |")
     all_hold = True
-    for name in [only] if only else parts:
+    for name in chosen:
         with tempfile.TemporaryDirectory() as folder:
             all_hold &= print_rows(parts[name](Path(folder)))
     return 0 if all_hold else 1

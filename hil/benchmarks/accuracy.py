@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from datumlink.geoid import Box, Tile, build_tile, egm2008
+from datumlink.geoid import Box, Tile, build_tile, p1511
 from datumlink.reference.geocentric import blh_to_xyz
 from datumlink.reference.routes import Route, find_route
 from datumlink.settings import Settings
@@ -27,7 +27,7 @@ class Errors(NamedTuple):
 
 
 def lossless_world() -> Tile:
-    return build_tile(egm2008(), Box(-90, -180, 90, 180))
+    return build_tile(p1511(), Box(-90, -180, 90, 180))
 
 
 def _degrees(text: bytes, letter: bytes) -> float:
@@ -56,7 +56,7 @@ def errors(given: bytes, returned: bytes, route: Route) -> Errors:
     source = lat_deg, lon_deg, altitude_m + separation_m
     target = route.transform(*source)
     wgs84 = route.to_wgs84().transform(*source)
-    orthometric_m = wgs84[2] - egm2008().undulation_m(*wgs84[:2])
+    orthometric_m = wgs84[2] - p1511().undulation_m(*wgs84[:2])
     lat_deg, lon_deg, altitude_m, separation_m = read_ggas(returned)
     misses_m = (
         ground_distance_m(route, (lat_deg, lon_deg, altitude_m), target),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from datumlink.compiler.build import build_files
-from datumlink.geoid import Box, Tile, build_tile, egm2008
+from datumlink.geoid import Box, Tile, build_tile, p1511
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 from hil.benchmarks import accuracy, tracks
@@ -50,7 +50,7 @@ def dear_fixes(count: int) -> list[Job]:
     return [Job("datumcore", list(tracks.ggas(points))) for points in kinds]
 
 
-def _check(job: Job, printed: str) -> None:
+def check(job: Job, printed: str) -> None:
     given = b"".join(job.lines)
     if job.contender == "adafruit":
         lat_deg = np.array(printed.rstrip(",").split(","), dtype=float)
@@ -66,9 +66,8 @@ def _check(job: Job, printed: str) -> None:
             require(returned.count(b"DTM") == len(job.lines), "DTM")
 
 
-def _run(
-    build: Build, jobs: list[Job], rounds: int, collects: bool = True
-) -> tuple[list[Cost], int]:
+def write_jobs(build: Build, jobs: list[Job]) -> list[tuple[str, str]]:
+    """Put what the jobs need beside the build. Returns the `jobs` of onboard/cost.py."""
     for number, job in enumerate(jobs):
         (build.folder / f"job{number}").write_text("\n".join(line.hex() for line in job.lines))
         if job.contender == "textbook":
@@ -76,12 +75,18 @@ def _run(
         elif job.contender == "adafruit":
             package = importlib.metadata.distribution("adafruit-circuitpython-gps")
             shutil.copy(str(package.locate_file("adafruit_gps.py")), build.folder)
-    names = [(job.contender, f"job{number}") for number, job in enumerate(jobs)]
+    return [(job.contender, f"job{number}") for number, job in enumerate(jobs)]
+
+
+def _run(
+    build: Build, jobs: list[Job], rounds: int, collects: bool = True
+) -> tuple[list[Cost], int]:
+    names = write_jobs(build, jobs)
     printed, fuel = build.run("cost", jobs=names, rounds=rounds, collects=collects)
     *results, times, garbage = printed.splitlines()
     costs = []
     for job, result, us, litter in zip(jobs, results, times.split(), garbage.split(), strict=True):
-        _check(job, result)
+        check(job, result)
         costs.append(Cost(int(us) / len(job.lines), int(litter) / len(job.lines)))
     return costs, fuel
 
@@ -148,7 +153,6 @@ def rows(folder: Path, runtime: Runtime) -> Iterator[Row]:
     figure = f"Dearest fix over the median one, {runtime}"
     yield at_most(figure, max(us[5:]) / us[0], 4, "x", aim="2x")
     yield at_most("The same in 32-bit fuel", dearest / fuels[0].amount, 4, "x", aim="2x")
-    yield from _footprint_rows(folder)
 
     for index, name in ((1, "Adafruit"), (2, "Textbook floats")):
         ratios = us[index] / us[0], fuels[index].amount / fuels[0].amount
@@ -160,14 +164,11 @@ def rows(folder: Path, runtime: Runtime) -> Iterator[Row]:
     )
 
 
-def _footprint_rows(folder: Path) -> Iterator[Row]:
-    small, large, huge = (build_tile(egm2008(), box) for box in (CAUCASUS, RUSSIA, OVER_600_KB))
+def footprint_rows(folder: Path) -> Iterator[Row]:
+    small, large, huge = (build_tile(p1511(), box) for box in (CAUCASUS, RUSSIA, OVER_600_KB))
     for tile in (small, huge):
         figure = f"Heap after `load()`, 32-bit bytecode, with a {len(tile.data) / 1000:.0f} kB tile"
         yield at_most(figure, heap_bytes(folder, tile) / 1000, 32, " kB", aim="16 kB")
-    for arch, limit_kb in ((None, 20), ("armv6m", 40)):
-        figure = f"`.mpy` files of the bridge, {arch or 'bytecode'}"
-        yield at_most(figure, mpy_bytes(arch) / 1000, limit_kb, " kB", aim=f"{limit_kb // 2} kB")
     for tile, box, limit_kb in ((small, CAUCASUS, 13), (large, RUSSIA, 650)):
         south, west, north, east = astuple(box)
         nodes = (12 * (north - south) + 1) * (12 * (east - west) + 1)

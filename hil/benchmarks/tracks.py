@@ -1,5 +1,6 @@
 """Seeded input for the benchmarks and the sweep."""
 
+import struct
 from collections.abc import Iterator
 from functools import reduce
 
@@ -35,14 +36,27 @@ def _time(second: int) -> str:
     return f"{second // 3600 % 24:02}{second // 60 % 60:02}{second % 60:02}.00"
 
 
-def ggas(points: Points) -> Iterator[bytes]:
-    """An RTK GGA, of about 89 bytes, for each latitude, longitude and ellipsoidal height."""
+def ggas(points: Points, fine: bool = False) -> Iterator[bytes]:
+    """An RTK GGA, of about 89 bytes, for each latitude, longitude and ellipsoidal height.
+
+    If `fine`, the HDOP and the heights have one more decimal, which makes 92 bytes.
+    """
+    hdop, decimals = ("0.70", 4) if fine else ("0.7", 3)
     for second, (lat_deg, lon_deg, height_m) in enumerate(zip(*map(list, points), strict=True)):
         position = _position(lat_deg, lon_deg)
+        heights = f"{height_m - 14.5:.{decimals}f},M,{14.5:.{decimals}f},M"
         # The age has no decimals because the Adafruit driver rejects them.
-        yield sentence(
-            f"GNGGA,{_time(second)},{position},4,19,0.7,{height_m - 14.5:.3f},M,14.500,M,1,0002"
-        )
+        yield sentence(f"GNGGA,{_time(second)},{position},4,19,{hdop},{heights},1,0002")
+
+
+def nav_pvts(points: Points) -> Iterator[bytes]:
+    """A UBX-NAV-PVT with a valid 3D fix for each point."""
+    for second, (lat_deg, lon_deg, height_m) in enumerate(zip(*points, strict=True)):
+        clock = second // 3600 % 24, second // 60 % 60, second % 60
+        when = struct.pack("<IH6BIi", 1000 * second, 2026, 12, 21, *clock, 0x07, 20, 0)
+        where = lon_deg * 1e7, lat_deg * 1e7, height_m * 1000, (height_m - 14.5) * 1000
+        fix = struct.pack("<4B4i2I", 3, 0x83, 0, 19, *map(round, where), 14, 20)
+        yield ubx((when + fix).ljust(92, b"\0"), b"\x01\x07")
 
 
 def satellites(count: int) -> list[bytes]:
