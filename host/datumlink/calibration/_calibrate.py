@@ -79,7 +79,9 @@ def calibrate(
     above_geoid_m = wgs84_m - _undulation_m(geoid, lat_deg, lon_deg, points.names)
     rise_m = np.where(np.isnan(h_m), np.nan, above_geoid_m - points.elevation_m)
     in_height = ~excluded & ~np.isnan(rise_m) & (choices.vertical != "none")
-    plane, wrong_in_height = _fit_heights(points.names, lat_deg, lon_deg, rise_m, in_height, choices)
+    plane, wrong_in_height = _fit_heights(
+        points.names, lat_deg, lon_deg, rise_m, in_height, choices
+    )
     if similarity is None and plane is None:
         raise InputError("no control point is left to fit; give northings and eastings, or heights")
 
@@ -100,7 +102,9 @@ def calibrate(
     used = in_plan | in_height
     fit = (
         _fit_text("similarity" if turns else "shift", in_plan, rms_m[0], wrong_in_plan),
-        _fit_text("height tilt" if tilts else "height offset", in_height, rms_m[1], wrong_in_height),
+        _fit_text(
+            "height tilt" if tilts else "height offset", in_height, rms_m[1], wrong_in_height
+        ),
     )
     site = Site(
         choices.name,

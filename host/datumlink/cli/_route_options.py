@@ -13,11 +13,13 @@ from datumlink.cli._own_parameters import (
 )
 from datumlink.cli._query import argument_type, number, print_notes
 from datumlink.errors import InputError
+from datumlink.reference._arrays import checked
 from datumlink.reference._names import name_key
 from datumlink.reference.datums import CUSTOM, custom_datum
 from datumlink.reference.parameter_sets import DEFAULT_EPOCH
 from datumlink.reference.plates import PLATES
 from datumlink.reference.routes import Route
+from datumlink.settings import MAX_ANTENNA_HEIGHT_M
 from datumlink.systems import Conversion, System, contradictions, parse_epoch, read_system, resolve
 
 __all__ = ["add_gauss_kruger_options", "gauss_kruger_from_args"]
@@ -140,6 +142,14 @@ def choices_from_args(args: argparse.Namespace, stored: Route | None = None) -> 
         "grid": gauss_kruger_from_args(args) if "gauss_kruger" in options else None,
     }
     return {name: value for name, value in choices.items() if value is not None}
+
+
+def antenna_height_from_args(args: argparse.Namespace) -> float:
+    """For commands without `Settings`, which has the same limit."""
+    height_m = args.antenna_height or 0.0
+    return float(
+        checked(height_m, "--antenna-height", -MAX_ANTENNA_HEIGHT_M, MAX_ANTENNA_HEIGHT_M, "m")
+    )
 
 
 def input_files(args: argparse.Namespace) -> list[str]:

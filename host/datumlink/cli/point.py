@@ -10,14 +10,24 @@ import numpy as np
 from datumlink.cli._geoid_options import add_geoid_options, geoid_from_args, geoid_label
 from datumlink.cli._grid_options import add_gauss_kruger_options
 from datumlink.cli._input_options import add_input_options, input_grid_from_args
-from datumlink.cli._query import add_json_option, print_caveats, print_json, print_notes, print_route
-from datumlink.cli._route_options import add_ground_options, add_route_options, conversion_from_args
+from datumlink.cli._query import (
+    add_json_option,
+    print_caveats,
+    print_json,
+    print_notes,
+    print_route,
+)
+from datumlink.cli._route_options import (
+    add_ground_options,
+    add_route_options,
+    antenna_height_from_args,
+    conversion_from_args,
+)
 from datumlink.errors import InputError
 from datumlink.points._positions import Form, Positions, describe_grid, move
 from datumlink.points._typed import parse_position
 from datumlink.reference.datums import Datum
 from datumlink.reference.gauss_kruger import GaussKruger
-from datumlink.settings import Settings
 from datumlink.systems import Conversion, Watcher, describe
 
 _SECOND_PLACES = 5  # 0.3 mm
@@ -50,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     conversion = conversion_from_args(args)
     route, grid = conversion.route, conversion.target_grid
-    antenna_m = Settings(route, antenna_height_m=args.antenna_height or 0.0).antenna_height_m
+    antenna_m = antenna_height_from_args(args)
     form = _form(args, conversion)
     values = parse_position(args.position, form.coordinates)
     source, target = move(np.array([values]), form, route, geoid_from_args(args), antenna_m)

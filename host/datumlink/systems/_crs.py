@@ -3,14 +3,12 @@
 import math
 import re
 import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from pyproj import CRS
 from pyproj.crs import CoordinateOperation
 from pyproj.exceptions import CRSError
-from pyproj.transformer import TransformerGroup
 
 from datumlink._readers.text import quote
 from datumlink.errors import InputError
@@ -226,5 +224,3 @@ def helmert_of(operation: CoordinateOperation) -> Helmert:
 
 def extents_of(title: str, area: Any) -> tuple[Area, ...]:
     return (Area(title, area.south, area.west, area.north, area.east),) if area else ()
-
-
