@@ -126,7 +126,7 @@ def _delay_ms(pico: EmulatedPico, sentence: bytes) -> float:
     return 1000 * (times_s[0] - pico.meters().last_input_s)
 
 
-def latency(_folder: Path, _options: Options) -> Iterator[Row]:
+def latency(_folder: Path, options: Options) -> Iterator[Row]:
     with lines.running_bridge(lines.uarts(115200, 115200)) as pico:
         delays_ms = [_delay_ms(pico, sentence) for sentence in _ggas().lines]
         pico.power_cycle()
@@ -152,7 +152,7 @@ def _bridge_heap_bytes(arch: str | None, heap_bytes: int) -> int:
         return heap_bytes - (pico.status().free_heap_bytes or 0)
 
 
-def heap(_folder: Path, _options: Options) -> Iterator[Row]:
+def heap(_folder: Path, options: Options) -> Iterator[Row]:
     with EmulatedPico() as pico:
         heap_bytes = int(pico.execute("import gc; print(gc.mem_free() + gc.mem_alloc())"))
     figure = f"Pico: heap of the running bridge, code included, of {heap_bytes / 1000:.0f} kB"
