@@ -1,26 +1,21 @@
 """Sentences to feed, a geoid simple enough to work out by hand, and answers from PROJ."""
 
-from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pynmeagps
-import pyproj
+import pyubx2
 
-from datumlink.nmea import Rewriter, convert_nmea
+from datumlink.nmea import Audit, Rewriter, convert_nmea
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
+from tests.pipelines import pipeline
 from tests.support import sentence
 
 MOSCOW = "5545.00000000,N,03737.20000000,E"  # 55.75, 37.62: the standards' test point
 RMC = sentence(f"GPRMC,120000.00,A,{MOSCOW},0.0,0.0,211226,,,A")
 GSV = sentence("GPGSV,1,1,02,05,41,290,45,07,22,110,40")
-
-_SK42_TO_WGS84 = (  # EPSG:5044
-    "+proj=pipeline +step +proj=cart +ellps=krass +step +proj=helmert +x=23.57 +y=-140.95 "
-    "+z=-79.8 +ry=-0.35 +rz=-0.79 +s=-0.22 +convention=coordinate_frame "
-    "+step +inv +proj=cart +ellps=WGS84"
-)
 
 
 class Slope:
@@ -64,21 +59,35 @@ def reprint(data, **options):
     return rewrite(data, target="wgs84", **options)
 
 
-@cache
-def _transformer():
-    return pyproj.Transformer.from_pipeline(_SK42_TO_WGS84)
-
-
-def to_sk42(lat_deg, lon_deg, ellipsoidal_height_m):
-    lon, lat, h = _transformer().transform(
-        lon_deg, lat_deg, ellipsoidal_height_m, direction="INVERSE"
+def audit(data, source="wgs84", target="sk42", geoid=None, grid=None, **options):
+    chosen = settings(source, target, **options)
+    watcher = Audit(chosen, grid)
+    convert_nmea(
+        [data] if isinstance(data, bytes) else data, len, chosen, geoid or Slope(), watcher
     )
-    return lat, lon, h
+    return watcher.summary()
 
 
-def from_sk42(lat_deg, lon_deg, ellipsoidal_height_m):
-    lon, lat, h = _transformer().transform(lon_deg, lat_deg, ellipsoidal_height_m)
-    return lat, lon, h
+def warnings(data, **options):
+    """Each warning's message by its code."""
+    return {caveat.code: caveat.message for caveat in audit(data, **options).caveats}
+
+
+def case(name):
+    return (Path(__file__).parent / "cases" / name).read_bytes()
+
+
+def nav(name="NAV-PVT", **fields):
+    """A frame made by pyubx2, at Moscow and with a fix unless `fields` say otherwise."""
+    x_m, y_m, z_m = pipeline("+proj=cart +ellps=WGS84").transform(37.62, 55.75, 150)
+    if "ECEF" in name or name.endswith("SOL"):
+        position = {"ecefX": round(100 * x_m), "ecefY": round(100 * y_m), "ecefZ": round(100 * z_m)}
+    else:
+        position = {"lat": 55.75, "lon": 37.62, "height": 150_000, "hMSL": 135_500}
+    valid = dict.fromkeys(("gnssFixOk", "gnssFixOK", "gpsfixOK", "GPSfixOK", "gpsFixOK"), 1)
+    return pyubx2.UBXMessage(
+        name.split("-")[0], name, pyubx2.GET, **position | valid | fields
+    ).serialize()
 
 
 def parse(line):

@@ -6,7 +6,8 @@ from pytest import approx
 
 from datumlink.nmea import Added, Dropped
 from datumlink.reference.gauss_kruger import GaussKruger
-from tests.nmea.streams import MOSCOW, RMC, gga, parse, reprint, rewrite, to_sk42
+from tests.nmea.streams import MOSCOW, RMC, gga, parse, reprint, rewrite
+from tests.pipelines import wgs84_to_sk42
 from tests.support import sentence
 
 W84 = sentence("GPDTM,W84,,0.0,N,0.0,E,0.0,W84")
@@ -17,7 +18,7 @@ def names(result):
 
 
 def test_dtm_holds_target_minus_wgs84():
-    lat_deg, lon_deg, target_m = to_sk42(55.75, 37.62, 150)
+    lat_deg, lon_deg, target_m = wgs84_to_sk42(55.75, 37.62, 150)
     south, east = 60 * (55.75 - lat_deg), 60 * (lon_deg - 37.62)
     dtm = sentence(f"GPDTM,S42,,{south:.6f},S,{east:.6f},E,{target_m - 150:.3f},W84")
     assert rewrite(gga()).output.startswith(dtm + b"$GPGGA")
@@ -32,7 +33,7 @@ def test_dtm_is_against_wgs84_whatever_the_source():
 
 def test_dtm_offset_is_short_across_180_degrees():
     offset, letter = rewrite(gga("1000.0,S,17959.99,W")).fields(0)[5:7]
-    expected = 60 * (180 - to_sk42(-10, -180 + 0.01 / 60, 150)[1]) + 0.01
+    expected = 60 * (180 - wgs84_to_sk42(-10, -180 + 0.01 / 60, 150)[1]) + 0.01
     assert (float(offset), letter) == (approx(expected, abs=1e-6), "W")
 
 
@@ -118,7 +119,7 @@ def test_a_damaged_dtm_stays():
 )
 def test_gauss_kruger_sentence(zones, zone, projection):
     result = rewrite(gga(), dtm="off", gauss_kruger=zones)
-    lat_deg, lon_deg, _ = to_sk42(55.75, 37.62, 150)
+    lat_deg, lon_deg, _ = wgs84_to_sk42(55.75, 37.62, 150)
     y_m, x_m = pyproj.Proj(f"+proj=tmerc +ellps=krass {projection}")(lon_deg, lat_deg)
     fields, added = result.fields(0), result.pieces[0]
     assert fields[:3] == ["PDLGK", "120000.00", zone]

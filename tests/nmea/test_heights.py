@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from tests.nmea.streams import MOSCOW, RMC, from_sk42, gga, reprint, rewrite, to_sk42
+from tests.nmea.streams import MOSCOW, RMC, gga, reprint, rewrite
+from tests.pipelines import sk42_to_wgs84, wgs84_to_sk42
 from tests.support import sentence
 
 METRES = 2e-4
@@ -21,7 +22,7 @@ def test_altitude_is_the_same_for_every_target(target):
 
 
 def test_separation_is_to_the_target_ellipsoid():
-    expected_m = to_sk42(55.75, 37.62, 150)[2] - 136
+    expected_m = wgs84_to_sk42(55.75, 37.62, 150)[2] - 136
     assert heights(rewrite(gga(heights="130.0000,M,20.0000,M")))[1] == approx(
         expected_m, abs=METRES
     )
@@ -29,7 +30,7 @@ def test_separation_is_to_the_target_ellipsoid():
 
 def test_outside_every_tile_the_altitude_is_the_receivers():
     result = rewrite(gga(NORTH, "130.0000,M,20.0000,M"), dtm="off")
-    assert heights(result) == approx((130, to_sk42(65, 37.62, 150)[2] - 130), abs=METRES)
+    assert heights(result) == approx((130, wgs84_to_sk42(65, 37.62, 150)[2] - 130), abs=METRES)
     assert result.counters == {"rewritten": 1, "outside_tile": 1}
 
 
@@ -40,19 +41,19 @@ def test_outside_every_tile_the_altitude_is_the_receivers():
 def test_an_altitude_of_unknown_meaning_stays(position, lat_deg, mode, outside):
     result = rewrite(gga(position, "+9000.0,M,,"), dtm="off", decimals=8, empty_separation=mode)
     assert result.fields()[9:13] == ["+9000.0", "M", "", ""]
-    assert result.pieces[0].target[:2] == approx(to_sk42(lat_deg, 37.62, 9000)[:2], abs=2e-9)
+    assert result.pieces[0].target[:2] == approx(wgs84_to_sk42(lat_deg, 37.62, 9000)[:2], abs=2e-9)
     assert result.counters == {"rewritten": 1, "empty_separation": 1, **outside}
 
 
 def test_empty_separation_as_ellipsoidal():
     result = rewrite(gga(heights="150.0000,M,,"), empty_separation="ellipsoidal")
-    assert heights(result) == approx((136, to_sk42(55.75, 37.62, 150)[2] - 136), abs=METRES)
+    assert heights(result) == approx((136, wgs84_to_sk42(55.75, 37.62, 150)[2] - 136), abs=METRES)
     assert result.fields()[12] == "M"
 
 
 def test_empty_separation_as_msl_is_solved_on_the_source():
     result = rewrite(gga(heights="136.0000,M,,M"), "sk42", "wgs84", empty_separation="msl")
-    _, lon_deg, wgs84_m = from_sk42(*result.pieces[0].received)
+    _, lon_deg, wgs84_m = sk42_to_wgs84(*result.pieces[0].received)
     undulation_m = 14 + lon_deg - 37.62
     # EPSG adds the parameters of two sets that the route composes, which is worth 0.002 mm.
     assert wgs84_m == approx(136 + undulation_m, abs=1e-5)
@@ -85,7 +86,7 @@ def test_an_ellipsoidal_height_moves_to_the_target(template):
     result = rewrite(sentence(template.format(NORTH, "-2.0000")), dtm="off")
     (number,) = result.pieces[0].numbers[2:]
     printed = result.fields()[number.field].removeprefix(number.prefix)
-    assert float(printed) == approx(to_sk42(65, 37.62, -2)[2], abs=METRES)
+    assert float(printed) == approx(wgs84_to_sk42(65, 37.62, -2)[2], abs=METRES)
     assert result.counters == {"rewritten": 1}
 
 
@@ -93,7 +94,7 @@ def test_a_sentence_without_a_height_is_shifted_at_the_last_one():
     high, too_high = gga(heights="8986,M,14,M"), gga(heights="100001,M,0,M")
     pieces = rewrite([RMC, high, too_high, RMC, gga(heights=",,,")], dtm="off").pieces
     for piece, shifted_at_m in ((pieces[0], 0), (pieces[3], 9000), (pieces[4], 9000)):
-        assert piece.target[:2] == approx(to_sk42(55.75, 37.62, shifted_at_m)[:2], abs=2e-9)
+        assert piece.target[:2] == approx(wgs84_to_sk42(55.75, 37.62, shifted_at_m)[:2], abs=2e-9)
 
 
 @pytest.mark.parametrize(

@@ -15,17 +15,8 @@ from pytest import approx
 from datumlink.errors import InputError
 from datumlink.nmea import COUNTERS, advice, open_log, positions, read_track
 from hil.frames import ubx
-from tests.nmea.streams import (
-    GSV,
-    MOSCOW,
-    RMC,
-    Slope,
-    from_sk42,
-    gga,
-    rewrite,
-    settings,
-    to_sk42,
-)
+from tests.nmea.streams import GSV, MOSCOW, RMC, Slope, gga, rewrite, settings
+from tests.pipelines import sk42_to_wgs84, wgs84_to_sk42
 from tests.support import ROOT, receiver_logs, sentence
 
 CLEAN = RMC + gga() + GSV + gga("5546.0,N,03738.0,E", time="120001")
@@ -141,13 +132,13 @@ def test_what_is_no_log_is_refused(tmp_path):
 
 def test_positions_are_on_wgs84(saved):
     batches = list(positions(saved(GSV + gga() + sentence("GPGLL,,,,")), settings("sk42", "sk95")))
-    assert np.hstack(batches).ravel() == approx(from_sk42(55.75, 37.62, 150)[:2], abs=2e-9)
+    assert np.hstack(batches).ravel() == approx(sk42_to_wgs84(55.75, 37.62, 150)[:2], abs=2e-9)
     assert list(positions(saved(GSV), settings())) == []
 
 
 def test_a_track_merges_each_epoch():
     first, second = track(CLEAN)
-    lat_deg, lon_deg, target_m = to_sk42(55.75, 37.62, 150)
+    lat_deg, lon_deg, target_m = wgs84_to_sk42(55.75, 37.62, 150)
     assert (first.lat_deg, first.lon_deg) == approx((lat_deg, lon_deg), abs=2e-9)
     assert (first.ellipsoidal_height_m, first.orthometric_height_m) == approx(
         (target_m, 136), abs=2e-4

@@ -5,7 +5,8 @@ from pytest import approx
 
 from datumlink.geoid import Box, build_tile, p1511
 from datumlink.nmea import Fix
-from tests.nmea.streams import MOSCOW, RMC, gga, parse, reprint, rewrite, to_sk42
+from tests.nmea.streams import MOSCOW, RMC, gga, parse, reprint, rewrite
+from tests.pipelines import wgs84_to_sk42
 from tests.support import receiver_logs, sentence
 
 DEGREES = 2e-9  # 0.2 mm
@@ -54,7 +55,7 @@ def _check_position_only_moves(template, ellipsoidal_height_m):
     old, new = body.split(","), result.fields()
     assert result.output == sentence(",".join(new))
     at = old.index("N") - 1
-    lat_deg, lon_deg, _ = to_sk42(55.75, 37.62, ellipsoidal_height_m)
+    lat_deg, lon_deg, _ = wgs84_to_sk42(55.75, 37.62, ellipsoidal_height_m)
     assert 55 + float(new[at][2:]) / 60 == approx(lat_deg, abs=DEGREES)
     assert 37 + float(new[at + 2][3:]) / 60 == approx(lon_deg, abs=DEGREES)
     changed = {i for i, (a, b) in enumerate(zip(old, new, strict=True)) if a != b}
@@ -76,7 +77,7 @@ def _check_position_only_moves(template, ellipsoidal_height_m):
 )
 def test_shifts_across_boundaries(position, start, printed):
     result = rewrite(gga(position, "150.0000,M,0.0000,M"), dtm="off")
-    fix, expected = parse(result.output), to_sk42(*start, 150)
+    fix, expected = parse(result.output), wgs84_to_sk42(*start, 150)
     assert fix.lat == approx(expected[0], abs=DEGREES)
     assert fix.lon == approx(expected[1], abs=1e-4 if start[0] == 90 else DEGREES)
     assert all(map(str.startswith, result.fields()[2:6], printed))
@@ -140,7 +141,7 @@ def test_a_94_byte_gga():
     )
     assert len(line) >= 94
     fix = parse(rewrite(line, dtm="off").output)
-    expected = to_sk42(44 + 4.1271062 / 60, -121 - 18.8438377 / 60, 1127.630 - 19.6)
+    expected = wgs84_to_sk42(44 + 4.1271062 / 60, -121 - 18.8438377 / 60, 1127.630 - 19.6)
     assert (fix.lat, fix.lon) == approx(expected[:2], abs=DEGREES)
     assert fix.alt + fix.sep == approx(expected[2], abs=0.001)
 
@@ -157,7 +158,7 @@ def test_a_tile_from_175_east_to_175_west(longitude, undulation):
 
 def test_a_fix_tells_what_was_computed():
     _, fix = rewrite(gga(heights="0130.00,M,20.0,M")).pieces
-    target = to_sk42(55.75, 37.62, 150)
+    target = wgs84_to_sk42(55.75, 37.62, 150)
     assert fix.received == fix.wgs84 == approx((55.75, 37.62, 150))
     assert fix.target[:2] == approx(target[:2], abs=DEGREES)
     assert (fix.time_s, fix.receiver_separation_m, fix.undulation_m) == approx((43200, 20, 14))
@@ -191,7 +192,7 @@ def test_real_logs_against_pynmeagps_and_proj(log):
     assert [fix.source.rstrip() for fix in fixes] == with_fix
     for fix in fixes[:: len(fixes) // 20 + 1]:
         old, new = parse(fix.source), parse(fix.output)
-        expected = to_sk42(old.lat, old.lon, (old.alt or 0) + (old.sep or 0))
+        expected = wgs84_to_sk42(old.lat, old.lon, (old.alt or 0) + (old.sep or 0))
         assert (new.lat, new.lon) == approx(expected[:2], abs=DEGREES)
         if old.alt != "" and old.sep != "":
             assert new.alt + new.sep == approx(expected[2], abs=2 * METRES)

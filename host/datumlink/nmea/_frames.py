@@ -76,7 +76,7 @@ def find_frames(buffer: bytes, final: bool) -> tuple[Spans, int]:
     is_whole = claims.stop <= size
     is_ubx = data[claims.start] == UBX_SYNC[0]
     stands = ~is_whole & (not final)
-    for kind, checksum_holds in ((is_ubx, _fletcher_holds), (~is_ubx, _crc_holds)):
+    for kind, checksum_holds in ((is_ubx, fletcher_holds), (~is_ubx, _crc_holds)):
         rows = np.flatnonzero(kind & is_whole)
         if len(rows):
             stands[rows] = checksum_holds(data, Spans(claims.start[rows], claims.stop[rows]))
@@ -124,7 +124,7 @@ def _leftmost(claims: Spans, size: int) -> tuple[Spans, int]:
     return Spans(claims.start[rows], claims.stop[rows]), decided
 
 
-def _fletcher_holds(data: Bytes, frames: Spans) -> Bools:
+def fletcher_holds(data: Bytes, frames: Spans) -> Bools:
     a, b = fletcher(data, frames)
     holds: Bools = (a == data[frames.stop - 2]) & (b == data[frames.stop - 1])
     return holds

@@ -57,15 +57,10 @@ class _Numbers:
         self, data: Bytes, at: Ints, dtype: np.dtype, scale: float, tolerance: float
     ) -> None:
         self._tolerance = tolerance
-        self._by_step = {
-            step: _floats(
-                windows(data, (at + step * dtype.itemsize).clip(0), dtype.itemsize).view(dtype)[
-                    :, 0
-                ]
-            )
-            / scale
-            for step in (0, *_PARTNER_STEPS)
-        }
+        self._by_step = {}
+        for step in (0, *_PARTNER_STEPS):
+            raw = windows(data, (at + step * dtype.itemsize).clip(0), dtype.itemsize)
+            self._by_step[step] = _floats(raw.view(dtype)[:, 0]) / scale
 
     def hold(self, fix: Floats, axes: tuple[int, ...]) -> Bools:
         holds = self._is_at(0, fix[axes[0]])
@@ -88,7 +83,7 @@ def _near_binary(data: Bytes, start: int, stop: int) -> Ints:
     """The offsets in and next to the rows of bytes that are not all text."""
     part = data[start:stop]
     is_binary = (part > ord("~")) | ((part < ord(" ")) & (part != CR) & (part != LF))
-    binary_rows = np.unique(np.flatnonzero(is_binary) // _ROW_BYTES)
-    near_rows = np.unique(binary_rows[:, None] + (-1, 0, 1))
-    offsets = (near_rows[:, None] * _ROW_BYTES + np.arange(_ROW_BYTES)).ravel()
-    return start + offsets[(offsets >= 0) & (offsets < len(part))]
+    is_near = np.zeros(len(part) // _ROW_BYTES + 1, np.bool_)
+    is_near[np.flatnonzero(is_binary) // _ROW_BYTES] = True
+    is_near = np.convolve(is_near, np.ones(3, np.bool_))[1:-1]
+    return start + np.flatnonzero(np.repeat(is_near, _ROW_BYTES)[: len(part)])

@@ -9,7 +9,7 @@ from datumlink._text import counted
 from datumlink.caveats import Caveat
 from datumlink.nmea._arrays import Bools, Spans, rows
 from datumlink.nmea._audit.ais import position_reports
-from datumlink.nmea._audit.search import MAX_NAMES, Places, Search
+from datumlink.nmea._audit.search import DAMAGED, MAX_NAMES, Places, Search
 from datumlink.nmea._blocks import Outcome
 from datumlink.nmea._counters import update_first
 from datumlink.nmea._fields import Verdict
@@ -51,6 +51,7 @@ class LeakWatcher:
         rest = outcome.block.sentences.data[:size][unknown].tobytes()
         for address in position_reports(rest):
             self._name("own" if address.endswith("VDO") else "other", address)
+        self._search.has_frames |= outcome.frame_shift is not None
         self._search.feed(rest, _places(outcome, unknown))
 
     def _name(self, kind: str, address: str) -> None:
@@ -109,19 +110,21 @@ class LeakWatcher:
 
     def caveats(self) -> Iterator[Caveat]:
         source = self._settings.route.source.title
-        if own := [*dict.fromkeys([*self._names["own"], *self._search.addresses()])]:
+        found = dict.fromkeys([*self._names["own"], *self._search.addresses()])
+        if own := [name for name in found if not name.startswith(DAMAGED)]:
             yield Caveat(
                 "position_leak",
                 f"the receiver's position also leaves on {source}, in {', '.join(own)}; "
                 + self._cure(own),
             )
-        # Most logs stop in the middle of a sentence.
-        if damaged := self._damaged - self._ends_broken:
+        damaged = [f"{name} frames" for name in found if name.startswith(DAMAGED)]
+        if count := self._damaged - self._ends_broken:  # most logs stop in the middle of a sentence
+            damaged.insert(0, counted(count, "damaged fix"))
+        if damaged:
             yield Caveat(
                 "damaged_fixes",
-                f"{counted(damaged, 'damaged fix')} passed unchanged, with coordinates on "
-                f"{source}; check the baud rate and the wiring, or "
-                f"{update_first(self._settings)}add --strict",
+                f"{' and '.join(damaged)} passed unchanged, with coordinates on {source}; check "
+                f"the baud rate and the wiring, or {update_first(self._settings)}add --strict",
             )
         if others := [*self._names["other"]]:
             yield Caveat(

@@ -34,7 +34,7 @@ class PlaneWatcher:
         if self._left_out:
             yield Caveat(
                 "pdlgk_left_out",
-                f"{counted(self._left_out, 'epoch')} got no PDLGK sentence, because other text "
-                "stands ahead of the fix on its line; add --strict, which takes that text off, "
+                f"{counted(self._left_out, 'fix')} got no PDLGK sentence, because other text "
+                "stands ahead of the sentence on its line; add --strict, which takes that text off, "
                 "or convert to CSV",
             )

@@ -5,16 +5,19 @@ from itertools import chain
 
 import numpy as np
 
-from datumlink.nmea._arrays import Floats, Ints
+from datumlink.nmea._arrays import Floats, Ints, Spans, integers, padded, rows
 from datumlink.nmea._audit.binary_coordinates import find_in_binary
 from datumlink.nmea._audit.neighbours import Neighbours
 from datumlink.nmea._audit.text_coordinates import find_in_text
-from datumlink.nmea._frames import UBX_OVERHEAD, ubx_address
+from datumlink.nmea._frames import UBX_OVERHEAD, UBX_SYNC, fletcher_holds, ubx_address
 from datumlink.reference.ellipsoids import Ellipsoid
 
 Places = Floats  # rows of offsets, latitudes, longitudes and ellipsoidal heights
 
+DAMAGED = "damaged "  # ahead of the address of a frame with a wrong checksum
 MAX_NAMES = 20
+_LONGEST_FIX_BYTES = 124  # NAV-PVAT
+_NAMED_HITS = 20  # in each batch, of those that have no frame around them
 _BATCH_BYTES = 200_000
 _BATCH_PLACES = 20_000
 _CONTEXT_BYTES = 8192  # kept on each side, for a message's start and for the fix that follows it
@@ -27,7 +30,7 @@ _BINARY_ADDRESS = re.compile(rb"\$(P[A-Z]{3,8}(?:,[A-Z]{3})?),")  # as in Ashtec
 _FIRST_WORD = re.compile(rb"\W{0,2}[A-Za-z]\w{1,23}")
 _COMMENT = re.compile(rb"(#+|//|;)[ \t]")
 _TAIL_OF_SENTENCE = re.compile(rb"[^$!#]*\*[0-9A-Fa-f]{2}")
-_UBX_HEADER = re.compile(rb"(?=\xb5\x62(..)(..))", re.DOTALL)
+_UBX_HEADER = re.compile(rb"\xb5(?=\x62...[\0-\x08])", re.DOTALL)
 _AFTER_TEXT = re.compile(rb"(?:\*[0-9A-Fa-f]{2}|\$)\r{0,2}\n")
 
 
@@ -35,6 +38,7 @@ class Search:
     """Gathers the bytes into batches, so that its cost and result hardly depend on the reads."""
 
     def __init__(self, ellipsoid: Ellipsoid) -> None:
+        self.has_frames = False  # whether fixes come in UBX
         self._ellipsoid = ellipsoid
         self._data = bytearray()
         self._places: list[Places] = []
@@ -76,9 +80,12 @@ class Search:
         if not self._places:
             return {}
         data = bytes(self._data)
-        neighbours = Neighbours(np.hstack(self._places), self._ellipsoid)
+        neighbours = Neighbours(places := np.hstack(self._places), self._ellipsoid)
         in_text = find_in_text(data, self._searched, stop, neighbours)
         in_binary = find_in_binary(data, self._searched, stop, neighbours)
+        if self._holds_start and self.has_frames and not data.startswith(UBX_SYNC):
+            # Most logs begin in the middle of a message.
+            in_binary = in_binary[in_binary >= min(places[0, 0], _LONGEST_FIX_BYTES)]
         names = chain(
             (self._text_name(data, *hit) for hit in in_text), _binary_names(data, in_binary)
         )
@@ -98,19 +105,27 @@ class Search:
 
 
 def _binary_names(data: bytes, offsets: Ints) -> list[str]:
-    """A few are enough of each kind, and kinds come in turn."""
-    return [_binary_name(data, offset) for offset in _thinned(offsets).tolist()]
-
-
-def _thinned(offsets: Ints, most: int = 500) -> Ints:
-    return np.random.default_rng(0).choice(offsets, most) if len(offsets) > most else offsets
+    if not len(offsets):
+        return []
+    array = padded(data)
+    start = np.array([header.start() for header in _UBX_HEADER.finditer(data)], np.int64)
+    stop = start + UBX_OVERHEAD + integers(array, start + len(b"\xb5\x62ci"), "<u2")
+    header = np.searchsorted(start, offsets) - 1
+    is_framed = offsets < np.append(stop, 0)[header]
+    frames = Spans(start, stop).select(header[is_framed])
+    frames = frames.select(frames.stop <= len(data))  # most logs end in the middle of a message
+    messages = integers(array, frames.start + len(UBX_SYNC), ">u2")
+    return [
+        *(
+            ("" if is_intact else DAMAGED) + ubx_address(message)
+            for message, is_intact in dict.fromkeys(rows(messages, fletcher_holds(array, frames)))
+        ),
+        *(_binary_name(data, offset) for offset in offsets[~is_framed][:_NAMED_HITS].tolist()),
+    ]
 
 
 def _binary_name(data: bytes, offset: int) -> str:
-    earliest = max(offset - _CONTEXT_BYTES // 4, 0)
-    for header in reversed([*_UBX_HEADER.finditer(data, earliest, offset + 1)]):
-        if header.start() + int.from_bytes(header[2], "little") + UBX_OVERHEAD > offset:
-            return ubx_address(int.from_bytes(header[1]))
+    earliest = max(offset - _CONTEXT_BYTES // 2, 0)
     start = max((text.end() for text in _AFTER_TEXT.finditer(data, earliest, offset)), default=0)
     if addresses := _BINARY_ADDRESS.findall(data, max(start, earliest), offset):
         return str(addresses[-1].decode())

@@ -1,22 +1,20 @@
 """Find a fix's coordinates written as text, whatever the layout around them.
 
-Columns pick the lines that hold a number like the latitude. Those lines, and the first few of every
-kind, are then read one at a time, for a latitude and a longitude in one notation, close together.
+Columns pick the lines that hold a number like the latitude. Those are then read one at a time, for
+a latitude and a longitude in one notation, close together. Degrees and minutes that stand apart
+make no such number, so the first lines of every kind are read too.
 """
 
 import math
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from datumlink.nmea._arrays import (
-    CR,
-    LF,
     Bools,
     Bytes,
-    Floats,
     Ints,
     Spans,
     is_digit,
@@ -33,12 +31,18 @@ _SHORTEST, _LONGEST = len("55.75"), 24
 _MAX_NUMBERS_APART = 4
 _LINE_BYTES = 1024
 _KIND_BYTES = 8
-_LINES_OF_A_KIND = 3, 12  # read without a likely number, and with one
+_LIKELY_LINES = 12  # read of each kind
+_SAMPLED_LINES, _SAMPLED_KINDS = 2, 100
 _NUMBER = re.compile(rb"(\d{1,20})(?:\.(\d{1,20}))?(?:[eE]([-+]?\d\d?)\b)?")
+_PER_METRE = (1, 100, 1000, 10_000)
+
+_Forms = Iterator[
+    tuple[int, object]
+]  # each number that can be an angle: its index, and in what form
 
 
 class _Notation(NamedTuple):
-    write: Callable[[Floats], Floats]  # unsigned degrees as one number
+    write: Callable[[Any], Any]  # unsigned degrees, a float or an array, as one number
     unit_deg: float  # what 1 in that number is worth
 
 
@@ -53,7 +57,7 @@ _NOTATIONS = (
     _Notation(lambda deg: deg * (math.pi / 180), 180 / math.pi),
 )
 # So that a fix just under a whole minute matches a number just over it.
-_NUDGES_DEG = np.array([-_TOLERANCE_DEG, 0, _TOLERANCE_DEG]) / 2
+_NUDGES_DEG = (-_TOLERANCE_DEG / 2, 0, _TOLERANCE_DEG / 2)
 
 
 class _Number(NamedTuple):
@@ -71,26 +75,23 @@ def find_in_text(
     numbers = _long_numbers(data, start, stop)
     if not len(numbers.start):
         return
-    breaks = np.flatnonzero((data == CR) | (data == LF))
+    breaks = np.flatnonzero((data[: len(source)] < ord(" ")) & (data[: len(source)] != ord("\t")))
     lines = Spans(np.append(0, breaks + 1), np.append(breaks, len(source)))
     lines = lines.select(np.searchsorted(breaks, numbers.start))
     marks = np.union1d(lines.start, np.flatnonzero((data == ord("$")) | (data == ord("#"))))
     head = windows(data, marks[np.searchsorted(marks, numbers.start, "right") - 1], _KIND_BYTES)
     kind = head.view(np.uint64).ravel() * ~is_digit(head[:, 0])  # time stamps are all one kind
     likely = np.flatnonzero(_like_a_fix(data, numbers, neighbours))
-    read = np.union1d(
-        _first_of_each(kind, lines.start, _LINES_OF_A_KIND[0]),
-        likely[_first_of_each(kind[likely], lines.start[likely], _LINES_OF_A_KIND[1])],
-    )
-    at = numbers.start[read]
-    fixes = (fix.T for fix in neighbours.of(at))
-    for offset, line_start, line_stop, *near in rows(at, *lines.select(read), *fixes):
-        span = max(line_start, offset - _LINE_BYTES), min(line_stop, offset + _LINE_BYTES)
-        found = [_number(match) for match in _NUMBER.finditer(source, *span)]
-        for fix in dict.fromkeys(map(tuple, near)):
-            if (hit := _find_fix(found, np.abs(fix))) is not None:
-                yield span[0], hit
-                break
+    likely = likely[_first_of_each(kind[likely], lines.start[likely], _LIKELY_LINES)]
+    sampled = _first_of_each(kind, lines.start, _SAMPLED_LINES)[: _SAMPLED_LINES * _SAMPLED_KINDS]
+    for read, find_fix in ((likely, _find_numbers), (sampled, _find_parts)):
+        at = numbers.start[np.sort(read)]
+        fixes = (np.abs(fix.T) for fix in neighbours.of(at))
+        for offset, line_start, line_stop, *near in rows(at, *lines.select(np.sort(read)), *fixes):
+            span = max(line_start, offset - _LINE_BYTES), min(line_stop, offset + _LINE_BYTES)
+            found = [_number(match) for match in _NUMBER.finditer(source, *span)]
+            if hit := find_fix(found, near[0]) or find_fix(found, near[1]):
+                yield span[0], hit.offset
 
 
 def _long_numbers(data: Bytes, start: int, stop: int) -> Spans:
@@ -106,17 +107,15 @@ def _long_numbers(data: Bytes, start: int, stop: int) -> Spans:
 
 def _like_a_fix(data: Bytes, numbers: Spans, neighbours: Neighbours) -> Bools:
     """Whether each number has the digits of the latitude or of X, wherever its point is."""
-    digits = read_digits(data, numbers)
-    likely = np.zeros(len(digits), np.bool_)
-    lat_deg, x_m = np.abs(neighbours.coordinates[[LAT, X]])
-    slack_deg = _TOLERANCE_DEG + _COARSEST_DEG
-    bounds_deg = np.array([lat_deg.min() - slack_deg, lat_deg.max() + slack_deg]).clip(1e-9)
-    bounds_m = np.array([x_m.min() - XYZ_TOLERANCE_M, x_m.max() + XYZ_TOLERANCE_M]).clip(1e-9)
-    decade = np.log10(digits.clip(1))
-    for bounds in (*(notation.write(bounds_deg) for notation in _NOTATIONS), bounds_m):
-        low, high = np.log10(bounds)
-        above = decade - low
-        likely |= above - np.floor(above) <= high - low
+    decade = np.log10(read_digits(data, numbers).clip(1))
+    likely = np.zeros(len(decade), np.bool_)
+    for fix in neighbours.of(numbers.start):
+        lat_deg, x_m = np.abs(fix[[LAT, X]]).clip(1e-9)
+        slack = (_TOLERANCE_DEG + _COARSEST_DEG) / lat_deg
+        wanted = [(notation.write(lat_deg), slack) for notation in _NOTATIONS]
+        for value, share in (*wanted, (x_m, XYZ_TOLERANCE_M / x_m)):
+            apart = decade - np.log10(value)
+            likely |= abs(apart - np.rint(apart)) <= share / math.log(10)
     return likely
 
 
@@ -135,36 +134,50 @@ def _number(match: re.Match[bytes]) -> _Number:
     return _Number(match.start(), float(match[0]), last_digit, not decimals and not exponent)
 
 
-def _find_fix(numbers: list[_Number], fix: Floats) -> int | None:
-    """The offset of the latitude, or of X. Signs and hemispheres are not read."""
-    lat_forms, lon_forms = (set(_angle_forms(numbers, fix[axis])) for axis in (LAT, LON))
-    for index, form in sorted(lat_forms):
-        if any(0 < abs(at - index) <= _MAX_NUMBERS_APART and f == form for at, f in lon_forms):
-            return numbers[index].offset
+def _find_numbers(numbers: list[_Number], fix: list[float]) -> _Number | None:
+    """The latitude, or X. Signs and hemispheres are not read."""
     for x, y, z in zip(numbers, numbers[1:], numbers[2:], strict=False):
-        for scale in (1, 100, 1000, 10_000) if x.is_scaled else (1,):
-            apart_m = math.dist((x.value / scale, y.value / scale, z.value / scale), fix[[X, Y, Z]])
-            if apart_m <= XYZ_TOLERANCE_M:
-                return x.offset
+        for scale in _PER_METRE if x.is_scaled else (1,):
+            xyz_m = x.value / scale, y.value / scale, z.value / scale
+            if math.dist(xyz_m, (fix[X], fix[Y], fix[Z])) <= XYZ_TOLERANCE_M:
+                return x
+    return _paired(numbers, fix, _as_one_number)
+
+
+def _find_parts(numbers: list[_Number], fix: list[float]) -> _Number | None:
+    return _paired(numbers, fix, _in_parts)
+
+
+def _paired(
+    numbers: list[_Number], fix: list[float], forms: Callable[[list[_Number], float], _Forms]
+) -> _Number | None:
+    for index, form in forms(numbers, fix[LAT]):
+        for other, other_form in forms(numbers, fix[LON]):
+            if other_form == form and 0 < abs(other - index) <= _MAX_NUMBERS_APART:
+                return numbers[index]
     return None
 
 
-def _angle_forms(numbers: list[_Number], angle_deg: float) -> Iterator[tuple[int, tuple[int, int]]]:
-    """Each number that can be this angle: its index, and its notation and power of ten."""
-    for kind, notation in enumerate(_NOTATIONS):
-        written = notation.write(abs(angle_deg + _NUDGES_DEG)).tolist()
+def _as_one_number(numbers: list[_Number], angle_deg: float) -> _Forms:
+    """The form is a notation and a power of ten."""
+    for notation in _NOTATIONS:
+        written = [notation.write(abs(angle_deg + nudge)) for nudge in _NUDGES_DEG]
         for index, number in enumerate(numbers):
-            power = 0
-            if number.is_scaled and number.value and written[1]:
-                power = max(round(math.log10(number.value / written[1])), 0)
-            step_deg = number.last_digit / 10**power * notation.unit_deg
-            error_deg = min(abs(number.value / 10**power - w) for w in written) * notation.unit_deg
-            if step_deg <= _COARSEST_DEG:
-                if error_deg <= _TOLERANCE_DEG / 2 + step_deg:
-                    yield index, (kind, power)
-            elif not number.is_scaled and error_deg <= _TOLERANCE_DEG / 2:  # its zeros are cut off
-                yield index, (kind, power)
-    # Degrees and minutes, or seconds too, as numbers of their own.
+            scale = 1
+            if number.is_scaled and number.value > written[1] > 0:
+                scale = 10 ** round(math.log10(number.value / written[1]))
+            slack_deg = number.last_digit / scale * notation.unit_deg
+            if slack_deg > _COARSEST_DEG:
+                if number.is_scaled:
+                    continue
+                slack_deg = 0  # it counts only if it is exact, with its zeros cut off
+            error = min(abs(number.value / scale - value) for value in written)
+            if error * notation.unit_deg <= _TOLERANCE_DEG / 2 + slack_deg:
+                yield index, (notation, scale)
+
+
+def _in_parts(numbers: list[_Number], angle_deg: float) -> _Forms:
+    """Degrees and minutes, or seconds too, as numbers of their own. The form is how many follow."""
     for index, number in enumerate(numbers):
         if number.is_scaled and abs(number.value - angle_deg) < 1 + _TOLERANCE_DEG:
             total_deg = number.value
@@ -172,6 +185,6 @@ def _angle_forms(numbers: list[_Number], angle_deg: float) -> Iterator[tuple[int
                 total_deg += part.value / 60**parts
                 is_fine = part.last_digit / 60**parts <= _COARSEST_DEG
                 if is_fine and abs(total_deg - angle_deg) <= _TOLERANCE_DEG:
-                    yield index, (-1, parts)
+                    yield index, parts
                 if not part.is_scaled:
                     break
