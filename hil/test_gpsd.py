@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from pyproj import Geod, Transformer
+from pyproj import Geod
 
 from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008
@@ -20,6 +20,7 @@ from datumlink.sim import simulated_arch
 from hil.adapters import Adapter
 from hil.benchmarks import tracks
 from hil.ublox import SENTENCES, Solution, Ublox
+from tests.pipelines import wgs84_to_sk42
 
 GPSD = shutil.which("gpsd") or shutil.which("gpsd", path="/usr/sbin:/usr/local/sbin")
 pytestmark = pytest.mark.skipif(GPSD is None, reason="gpsd is not installed")
@@ -32,12 +33,6 @@ WARM_UP_EPOCHS = 3  # gpsd first learns the date and which sentence ends a cycle
 UBX_EPOCHS = 6
 BAUD = 115200
 START = datetime(2024, 6, 15, 9, 30, tzinfo=UTC)
-# EPSG:5044 as published, reversed.
-TO_SK42 = Transformer.from_pipeline(
-    "+proj=pipeline +step +proj=cart +ellps=WGS84 +step +inv +proj=helmert +x=23.57 +y=-140.95"
-    " +z=-79.8 +rx=0 +ry=-0.35 +rz=-0.79 +s=-0.22 +convention=coordinate_frame"
-    " +step +inv +proj=cart +ellps=krass"
-)
 
 
 def connect(port, daemon):
@@ -153,8 +148,7 @@ def offsets(fixes, solutions):
     found = []
     for fix in fixes:
         epoch = round((fix["lat"] - solutions[0].lat_deg) * 100)
-        _, lat_deg, lon_deg, height_m = solutions[epoch]
-        lon_deg, lat_deg, height_m = TO_SK42.transform(lon_deg, lat_deg, height_m)
+        lat_deg, lon_deg, height_m = wgs84_to_sk42(*solutions[epoch][1:])
         *_, along_m = Geod(ellps="krass").inv(lon_deg, lat_deg, fix["lon"], fix["lat"])
         found.append((epoch - len(solutions), along_m, fix.get("altHAE", height_m) - height_m))
     return found

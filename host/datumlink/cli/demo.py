@@ -4,7 +4,7 @@ import argparse
 
 from datumlink._resources import DATA_DIR
 from datumlink.cli.verify import SIMULATED, add_job_options, conclude, job_from_args
-from datumlink.verify.job import verify_log
+from datumlink.verify.job import run_log
 
 _TRACK = DATA_DIR / "demo-track.nmea.gz"
 _TARGET = "sk42"
@@ -19,4 +19,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     job = job_from_args(args)
-    return conclude(verify_log(job, args.log, "synthetic demo track"), job.outputs)
+    return conclude(run_log(job, args.log, "synthetic demo track"), job.outputs)

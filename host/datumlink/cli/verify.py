@@ -7,15 +7,18 @@ from functools import partial
 from pathlib import Path
 
 from datumlink.cli._board_options import baud_rate
-from datumlink.cli._fix_options import add_fix_options, settings_from_args
+from datumlink.cli._fix_options import (
+    add_fix_options,
+    fix_contradictions,
+    input_files,
+    settings_from_args,
+)
 from datumlink.cli._query import number
-from datumlink.cli._route_options import gauss_kruger_from_args, route_contradictions
 from datumlink.errors import InputError
-from datumlink.geoid import Tile, load_grid, read_tile
-from datumlink.installer.headroom import RECEIVER_BAUD
-from datumlink.link.status import Status
+from datumlink.geoid import load_grid, read_tile
+from datumlink.link.wiring import RECEIVER_BAUD
 from datumlink.verify import Result
-from datumlink.verify.job import GivenBoard, Job, verify_log, verify_receiver
+from datumlink.verify.job import GivenBoard, Job, run_log, run_receiver
 from datumlink.verify.outputs import check_outputs, despite_closed_pipe
 
 SIMULATED = "sim"
@@ -57,6 +60,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_job_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fail-on-warning", action="store_true", help="exit with 1 if there is a warning"
+    )
     files = parser.add_argument_group("files to write (- is stdout)")
     for option, meaning in _OUTPUTS.items():
         files.add_argument(option, metavar="FILE", help=meaning)
@@ -69,22 +75,23 @@ def run(args: argparse.Namespace) -> int:
         args.record = f"datumlink-{datetime.now():%Y%m%d-%H%M%S}.nmea"
     job = job_from_args(args)
     if args.receiver is not None:
-        result = verify_receiver(job, args.receiver, args.baud or RECEIVER_BAUD, args.duration)
+        result = run_receiver(job, args.receiver, args.baud or RECEIVER_BAUD, args.duration)
     else:
         name = "stdin" if args.log == "-" else Path(args.log).name
-        result = verify_log(job, args.log, name, args.baud, args.realtime)
+        result = run_log(job, args.log, name, args.baud, args.realtime)
     return conclude(result, job.outputs)
 
 
 def job_from_args(args: argparse.Namespace) -> Job:
     paths = {option: getattr(args, option[2:], None) for option in (*_OUTPUTS, "--record")}
     outputs = {option: path for option, path in paths.items() if path is not None}
-    inputs = [args.log, args.geoid, *(args.tile or ())]
+    inputs = [args.log, args.geoid, *(args.tile or ()), *input_files(args)]
     check_outputs(outputs, [path for path in inputs if path])
-    tiles = [read_tile(path) for path in args.tile or ()]
-    given = GivenBoard(args.board, partial(_refuse_contradictions, args, tiles))
+    tiles = {path: read_tile(path) for path in args.tile or ()}
+    given = GivenBoard(args.board, partial(fix_contradictions, args))
     board = settings_from_args(args) if args.board == SIMULATED else given
-    return Job(board, load_grid(args.geoid) if args.geoid else None, tiles, outputs)
+    grid = load_grid(args.geoid) if args.geoid else None
+    return Job(board, grid, tiles, outputs, args.fail_on_warning)
 
 
 def conclude(result: Result, outputs: dict[str, str]) -> int:
@@ -96,7 +103,7 @@ def conclude(result: Result, outputs: dict[str, str]) -> int:
         print(result.summary(), file=stream, flush=True)
         if outputs.get("--report", "-") != "-":
             print(f"Report: {outputs['--report']}", file=stream, flush=True)
-    return 0 if result.passed else 1
+    return 0 if result.passed and not (result.warnings and result._run.fail_on_warning) else 1
 
 
 def _check_usage(args: argparse.Namespace) -> None:
@@ -110,28 +117,3 @@ def _check_usage(args: argparse.Namespace) -> None:
         raise InputError(f"--receiver and --board are both {args.board}; give two ports")
     if args.duration is not None and args.duration <= 0:
         raise InputError(f"--duration is {args.duration:g}; give a positive number of seconds")
-
-
-def _refuse_contradictions(args: argparse.Namespace, tiles: list[Tile], status: Status) -> None:
-    settings = status.config.settings
-    found = route_contradictions(args, settings.route)
-    for name in ("decimals", "dtm", "empty_separation"):
-        asked, has = getattr(args, name), getattr(settings, name)
-        if asked is not None and asked != has:
-            has = "the input's" if has is None else has
-            found.append(f"--{name.replace('_', '-')} {asked}, but the board has {has}")
-    # The bare flag asks for the sentence, on whichever grid.
-    grid = gauss_kruger_from_args(args)
-    described = gauss_kruger_from_args(argparse.Namespace(**vars(args) | {"gauss_kruger": None}))
-    if (grid and not settings.gauss_kruger) or described not in (None, settings.gauss_kruger):
-        has = "another" if settings.gauss_kruger else "none"
-        found.append(f"a Gauss-Kruger grid, but the board has {has}")
-    on_board = [info for _, info in status.config.tiles]
-    for path, tile in zip(args.tile or (), tiles, strict=True):
-        if tile.info not in on_board:
-            found.append(f"--tile {path}, but the board does not have that tile")
-    if found:
-        raise InputError(
-            f"you gave {', and '.join(found)}; leave that out to verify the board as it is, "
-            "or flash it first"
-        )

@@ -29,8 +29,8 @@ class Gap(NamedTuple):
 class Aligner:
     """Holds only what is not yet paired, so memory does not grow with the stream.
 
-    `agrees` says whether a computed sentence has the right numbers, `accept` takes each such
-    sentence with its partner, right or not, and `report` takes what has no partner.
+    `agrees` says whether a computed message has the right numbers, `accept` takes each such
+    message with its partner, right or not, and `report` takes what has no partner.
     """
 
     def __init__(
@@ -64,20 +64,20 @@ class Aligner:
         if size is None:
             return False
         if isinstance(item, Computed):
-            sentence = bytes(self._got[:size])
-            if twin := self._later_twin(item, sentence):
+            message = bytes(self._got[:size])
+            if twin := self._later_twin(item, message):
                 self._skip(twin, 0)
                 return True
-            self._accept(item, sentence)
+            self._accept(item, message)
         self._take(1, size)
         return True
 
-    def _later_twin(self, item: Computed, sentence: bytes) -> int | None:
+    def _later_twin(self, item: Computed, message: bytes) -> int | None:
         """Where fixes have no time, or share one, only its numbers show that a fix is the next."""
-        if item.piece is item.fix and not self._agrees(item, sentence):
+        if item.piece is item.fix and not self._agrees(item, message):
             for index, later in enumerate(islice(self._expected, 1, _TWINS_AHEAD), 1):
                 if isinstance(later, Computed) and later.size_at(self._got, 0):
-                    return index if self._agrees(later, sentence) else None
+                    return index if self._agrees(later, message) else None
         return None
 
     def _resynchronise(self, final: bool) -> bool:

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from datumlink.verify._differences import TOLERANCE_MM
 from datumlink.verify._ground import wrapped_deg
 from datumlink.verify._record import Record
 from datumlink.verify._statistics import HISTOGRAM_EDGES_MM
-from datumlink.verify._wording import TOLERANCE_MM
 
 Point = tuple[float, float]
 Tick = tuple[float, str]

@@ -3,11 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
-from datumlink.nmea import Added, Fix, Passed, Piece
-from datumlink.verify._checks import X_FIELD, Y_FIELD, ZONE_FIELD
-from datumlink.verify._reading import HEMISPHERES
+from datumlink.nmea import Added, Fix, FrameFix, Passed, Piece
+from datumlink.settings import Settings
+from datumlink.verify._differences import Finding
+from datumlink.verify._frames import check_frame, computed_bytes
+from datumlink.verify._reading import hemispheres
+from datumlink.verify._sentences import X_FIELD, Y_FIELD, ZONE_FIELD, check_sentence
 
 _SENTENCE = re.compile(rb"\$([ -#%-)+-~]{1,400})(?:\*([0-9A-Fa-f]{2}))?(\r{0,2}\n?)")
 # Noise without line endings is cut up too, so that a fault in it stays a small one.
@@ -46,14 +50,45 @@ class Verbatim:
         return len(self.output) if data.startswith(self.output, start) else None
 
     def explain(self, got: bytes) -> tuple[str, str]:
-        for index, (byte, wanted) in enumerate(zip(got, self.output, strict=False)):
-            if byte != wanted:
-                where = f"byte {index + 1} of {len(self.output)} that should pass unchanged"
-                return "bytes", f"{where} is 0x{byte:02X}, not 0x{wanted:02X}"
-        return "bytes", "bytes that should pass unchanged were cut short"
+        return _first_changed_byte(got, self.output, range(len(self.output)))
 
 
-class Computed:
+def _first_changed_byte(got: bytes, wanted: bytes, offsets: Sequence[int]) -> tuple[str, str]:
+    for index in offsets:
+        if index < len(got) and got[index] != wanted[index]:
+            where = f"byte {index + 1} of {len(wanted)} that should pass unchanged"
+            return "bytes", f"{where} is 0x{got[index]:02X}, not 0x{wanted[index]:02X}"
+    return "bytes", "bytes that should pass unchanged were cut short"
+
+
+class Frame:
+    """A UBX frame that must come back with the reference's bytes in all but its computed ones."""
+
+    is_timed = True
+
+    def __init__(self, fix: FrameFix) -> None:
+        self.piece = self.fix = fix
+        self.output, self.line, self.name = fix.output, fix.line, fix.layout.name
+        computed = computed_bytes(fix)
+        self._fixed = [index for index in range(len(self.output)) if index not in computed]
+        self._pick_fixed = itemgetter(*self._fixed)
+        self.start = self.output[: min(computed)]
+
+    def size_at(self, data: bytearray, start: int) -> int | None:
+        """The length of this frame at `start`, whatever its numbers; None if it is another."""
+        size = len(self.output)
+        got = data[start : start + size]
+        is_same = len(got) == size and self._pick_fixed(got) == self._pick_fixed(self.output)
+        return size if is_same else None
+
+    def check(self, got: bytes, settings: Settings) -> Finding:
+        return check_frame(self.fix, got, settings)
+
+    def explain(self, got: bytes) -> tuple[str, str]:
+        return _first_changed_byte(got, self.output, self._fixed)
+
+
+class Sentence:
     """A sentence that must come back with the reference's text in all but its computed fields."""
 
     def __init__(self, piece: Fix | Added, fix: Fix) -> None:
@@ -66,10 +101,10 @@ class Computed:
         self._printed = printed
         self._fields = printed.body.split(",")
         computed = {number.field for number in piece.numbers}
-        computed |= {n.field + 1 for n in piece.numbers if n.quantity in HEMISPHERES}
+        computed |= {n.field + 1 for n in piece.numbers if hemispheres(n)}
         if self._fields[0] == "PDLGK":
             computed = {ZONE_FIELD, X_FIELD, Y_FIELD}
-        self._fixed = [index for index in range(len(self._fields)) if index not in computed]
+        self._computed = computed
         self.start = f"${','.join(self._fields[: min(computed)])},".encode()
 
     def size_at(self, data: bytearray, start: int) -> int | None:
@@ -78,6 +113,11 @@ class Computed:
         if not got or self._other_text(got) or not got.ending.startswith(ending):
             return None
         return got.size - len(got.ending) + len(ending)
+
+    def check(self, got: bytes, settings: Settings) -> Finding:
+        printed = printed_at(got, 0)
+        assert printed
+        return check_sentence(self.piece, self.fix, printed.body, printed.checksum, settings)
 
     def explain(self, got: bytes) -> tuple[str, str]:
         printed = printed_at(got, 0)
@@ -90,30 +130,36 @@ class Computed:
         fields, wanted = got.body.split(","), self._fields
         if len(fields) != len(wanted):
             return "field", f"it has {len(fields) - 1} fields, not {len(wanted) - 1}"
-        for index in self._fixed:
-            if fields[index] != wanted[index]:
-                return "field", f"field {index} is {fields[index]!r}, not {wanted[index]!r}"
+        for index, (text, right) in enumerate(zip(fields, wanted, strict=True)):
+            if text != right and (index not in self._computed or _padding(text) != _padding(right)):
+                return "field", f"field {index} is {text!r}, not {right!r}"
         if (got.checksum is None) != (self._printed.checksum is None):
             return "checksum", "it gained a checksum" if got.checksum else "it has no checksum"
         return None
 
 
+def _padding(field: str) -> tuple[int, int]:
+    return len(field) - len(field.lstrip(" ")), len(field) - len(field.rstrip(" "))
+
+
+Computed = Sentence | Frame
 Expected = Verbatim | Computed
 
 
 def expectations(pieces: Sequence[Piece]) -> Iterator[Expected]:
-    added: list[Added] = []
-    for piece in pieces:
+    """What was dropped or withheld gives nothing, so any of it that comes back is unexpected."""
+    for index, piece in enumerate(pieces):
         if isinstance(piece, Added):
-            added.append(piece)
+            way = range(index, -1, -1) if piece.follows else range(index, len(pieces))
+            yield Sentence(piece, next(fix for i in way if isinstance(fix := pieces[i], Fix)))
         elif isinstance(piece, Fix):
-            yield from (Computed(sentence, piece) for sentence in added)
-            yield Computed(piece, piece)
-            added = []
+            yield Sentence(piece, piece)
+        elif isinstance(piece, FrameFix):
+            yield Frame(piece)
         elif isinstance(piece, Passed) and piece.reason:
-            yield Verbatim(piece.source, piece.line)
+            yield Verbatim(piece.output, piece.line)
         elif isinstance(piece, Passed):
             line = piece.line
-            for part in LINE.findall(piece.source):
+            for part in LINE.findall(piece.output):
                 yield Verbatim(part, line)
                 line += part.endswith((b"\r", b"\n"))

@@ -1,23 +1,62 @@
 """The geoid that a board must agree with, worked out from the tiles that it says it has."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from datumlink.caveats import Caveat
 from datumlink.errors import InputError
-from datumlink.geoid import FirstMatch, Geoid, Grid, Tile, cut_from, egm2008, expected_geoid
+from datumlink.geoid import (
+    Geoid,
+    Grid,
+    Tile,
+    TileInfo,
+    cut_from,
+    expected_geoid,
+    grid_of,
+    incline_tile,
+)
 from datumlink.link.status import Status
 from datumlink.verify._record import TileUse
+
+_COARSE_M = 0.1
 
 
 @dataclass
 class Expectation:
-    geoids: list[Geoid] = field(default_factory=list)
+    geoids: list[Geoid] = field(default_factory=list)  # what each usable tile should give
+    sources: list[Geoid] = field(default_factory=list)  # what each would give if it were lossless
     tiles: list[TileUse] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[Caveat] = field(default_factory=list)
 
-    @property
-    def geoid(self) -> Geoid:
-        return FirstMatch(self.geoids)
+    def from_grid(self, name: str, info: TileInfo, grid: Grid) -> None:
+        self.geoids.append(expected_geoid(info, grid))
+        self.sources.append(expected_geoid(replace(info, lossless=True), grid))
+        self.tiles.append(TileUse(name, info, "grid"))
+        if not cut_from(info, grid):
+            self.notes.append(f"a tile of {info.model} was not cut from the --geoid grid")
+
+    def from_own_nodes(self, name: str, tile: Tile) -> None:
+        info = tile.info
+        self.geoids.append(tile)
+        self.sources.append(tile)
+        self.tiles.append(TileUse(name, info, "tile"))
+        self.notes.append(
+            f"the grid of {info.model} is not at hand, so heights were checked against the "
+            "tile's own nodes; give the grid with --geoid to check the tile too"
+        )
+        if info.max_error_m >= _COARSE_M:
+            message = (
+                f"the tile of {info.model} is up to {info.max_error_m:.2f} m from its grid; "
+                "give that grid with --geoid to learn its error on this track"
+            )
+            self.warnings.append(Caveat("coarse_tile", message))
+
+
+def as_on_board(files: Sequence[Tile], info: TileInfo) -> Tile | None:
+    """The file that a board's tile was made from, with the site's plane that it was given."""
+    inclined = (incline_tile(tile, info.plane) for tile in files if tile.info.box == info.box)
+    return next((tile for tile in inclined if tile.info == info), None)
 
 
 def expect_of(status: Status, grid: Grid | None, files: Sequence[Tile]) -> Expectation:
@@ -25,24 +64,20 @@ def expect_of(status: Status, grid: Grid | None, files: Sequence[Tile]) -> Expec
 
     `grid` is the user's, if one was named, and `files` are the tiles that the user has at hand.
     """
+    infos = [info for _, info in status.config.tiles]
+    if grid is not None and infos and all(i.grid_name and not cut_from(i, grid) for i in infos):
+        raise InputError(
+            f"you gave another --geoid than {infos[0].grid_name}, which the board's tiles are cut "
+            "from; leave that out, or give the board tiles of your grid"
+        )
     expectation = Expectation()
     for name, info in status.config.tiles:
         if status.is_damaged(name):
             expectation.tiles.append(TileUse(name, info, None))
-        elif grid is not None or cut_from(info, egm2008()):
-            expectation.geoids.append(expected_geoid(info, egm2008() if grid is None else grid))
-            expectation.tiles.append(TileUse(name, info, "grid"))
-            if grid is not None and not cut_from(info, grid):
-                expectation.notes.append(
-                    f"a tile of {info.model} was not cut from the --geoid grid"
-                )
-        elif own := next((tile for tile in files if tile.info == info), None):
-            expectation.geoids.append(own)
-            expectation.tiles.append(TileUse(name, info, "tile"))
-            expectation.notes.append(
-                f"the grid of {info.model} is not at hand, so heights were checked against the "
-                "tile's own nodes; give the grid with --geoid to check the tile too"
-            )
+        elif source := grid_of(info) or grid:
+            expectation.from_grid(name, info, source)
+        elif own := as_on_board(files, info):
+            expectation.from_own_nodes(name, own)
         else:
             raise InputError(
                 f"the board's tile {name} was cut from {info.model}, which is not at hand; "

@@ -5,6 +5,7 @@ from typing import Any
 
 from datumlink import __version__
 from datumlink.verify import _wording as wording
+from datumlink.verify._differences import TOLERANCE_MM
 from datumlink.verify._record import Record, Run, TileUse
 from datumlink.verify._statistics import Agreement, Latency, Spread
 
@@ -32,8 +33,11 @@ def result_to_dict(result: Record) -> dict[str, Any]:
         "options": {key: value for key, value in settings.to_dict().items() if key != "route"},
         "tiles": [_tile(tile) for tile in run.tiles],
         "fixes": result.fixes,
+        "compared": {"fixes": figures.epochs}
+        | {f"{noun}s": count for noun, count in wording.message_counts(result).items()},
         "sentences": dict(figures.sentences),
-        "tolerance_mm": wording.TOLERANCE_MM,
+        "frames": dict(figures.frames),
+        "tolerance_mm": TOLERANCE_MM,
         "agreement": {name: _agreement(value) for name, value in result.agreement.items()},
         "shift_m": _spread(figures.shift_m),
         "altitude_change_m": _spread(figures.altitude_change_m),
@@ -51,8 +55,10 @@ def result_to_dict(result: Record) -> dict[str, Any]:
 def _board(run: Run) -> dict[str, Any] | None:
     if run.status is None:
         return None
-    keys = ("simulated", "platform", "implementation", "emitter", "firmware_version")
-    return {"port": run.port} | {key: getattr(run.status, key) for key in keys}
+    keys = ("kind", "platform", "implementation", "emitter", "firmware_version")
+    return {"port": run.port, "simulated": run.status.kind != "real"} | {
+        key: getattr(run.status, key) for key in keys
+    }
 
 
 def _tile(tile: TileUse) -> dict[str, Any]:
@@ -60,8 +66,10 @@ def _tile(tile: TileUse) -> dict[str, Any]:
     return {
         "file": tile.name,
         "model": info.model,
+        "grid": info.grid_name,
         "box_deg": [box.south_deg, box.west_deg, box.north_deg, box.east_deg],
         "lossless": info.lossless,
+        "max_error_m": info.max_error_m,
         "checked_against": tile.checked_against,
     }
 

@@ -5,11 +5,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from datumlink._text import counted, legal_in_xml
 from datumlink.verify import _wording as wording
+from datumlink.verify._differences import QUANTITIES
 from datumlink.verify._record import Record
 from datumlink.verify._summary import summary
 
 _CASES = {
-    **{name: (name,) for name in wording.QUANTITIES},
+    **{name: (name,) for name in QUANTITIES},
     "sentence_form": ("field", "format", "checksum", "line_ending"),
     "stream": ("bytes", "missing", "unexpected"),
     "counters": ("counter",),
@@ -50,7 +51,7 @@ def _cases(result: Record) -> Iterator[Element]:
         if count := sum(result.mismatch_kinds[kind] for kind in kinds):
             failure = SubElement(case, "failure", message=counted(count, "mismatch"))
             failure.text = "\n".join(str(m) for m in result.mismatches if m.kind in kinds)
-        elif name in wording.QUANTITIES and name not in result.agreement:
+        elif name in QUANTITIES and name not in result.agreement:
             SubElement(case, "skipped", message="no such value was compared")
         elif name == "counters" and result.board_counters is None:
             SubElement(case, "skipped", message="the board's counters were not read")

@@ -8,6 +8,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, Ti
 
 from datumlink._text import counted
 from datumlink.verify._record import Record
+from datumlink.verify._wording import messages
 
 
 class Display:
@@ -40,7 +41,7 @@ class Display:
 
     def figures(self, result: Record, fraction: float | None) -> None:
         worst_mm = max((a.beyond_rounding_mm for a in result.agreement.values()), default=0)
-        text = f"{counted(result.fixes, 'fix')}, {counted(result.mismatch_count, 'mismatch')}"
+        text = f"{messages(result)}, {counted(result.mismatch_count, 'mismatch')}"
         if result.fixes:
             text += f", {worst_mm:,.2f} mm past rounding"
         total = None if fraction is None else 1

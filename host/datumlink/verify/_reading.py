@@ -6,7 +6,7 @@ form that it accepts:
 - fields that were not computed are emptied: they are compared as text, and it rejects a whole
   sentence for a letter in a station number;
 - an angle without decimals gets a point;
-- PSTI,030 and PDLGK, which it does not know, come with a definition.
+- PSTI,030, KSXT and PDLGK, which it does not know, come with a definition.
 
 Trimble's `EHT` height is the one number that it leaves as text.
 """
@@ -19,10 +19,12 @@ from typing import Any
 from pynmeagps import VALNONE, NMEAReader
 
 from datumlink.nmea import Number
+from datumlink.verify._differences import ANGLE_LIMITS_DEG
 
 _DEFINITIONS = {
     "STI": {"id": "ST", "time": "TM", "status": "CH"}
     | {"lat": "LA", "NS": "LAD", "lon": "LN", "EW": "LND", "alt": "DE"},
+    "XT": {"time": "ST", "lon": "DE", "lat": "DE", "alt": "DE"},
     "DLGK": {"time": "TM", "zone": "IN", "x": "DE", "y": "DE"},
 }
 _WITH_SUBTYPE = ("PUBX", "PTNL", "PASHR", "PSTI")
@@ -39,14 +41,18 @@ _ATTRIBUTES = {
     "northing_m": ("x",),
     "easting_m": ("y",),
 }
-HEMISPHERES = {
+_HEMISPHERES = {
     "lat_deg": ("N", "S"),
     "lon_deg": ("E", "W"),
     "lat_offset_min": ("N", "S"),
     "lon_offset_min": ("E", "W"),
 }
-_ANGLE_LIMITS_DEG = {"lat_deg": 90, "lon_deg": 180}
 _NUMBER = re.compile(r"(-?)(\d{1,12})(?:\.(\d+))?")
+
+
+def hemispheres(number: Number) -> tuple[str, ...]:
+    """The letters that give its sign in the next field; none if it has a sign of its own."""
+    return () if number.in_degrees else _HEMISPHERES.get(number.quantity, ())
 
 
 def misprint(fields: Sequence[str], number: Number) -> str | None:
@@ -61,12 +67,14 @@ def misprint(fields: Sequence[str], number: Number) -> str | None:
     if whole != str(int(whole)).zfill(number.min_whole_digits):
         return "has the wrong number of digits before the point"
     magnitude = float(f"{whole}.{fraction}")
-    if number.quantity not in HEMISPHERES:
+    limit_deg = ANGLE_LIMITS_DEG.get(number.quantity)
+    if not (letters := hemispheres(number)):
+        if limit_deg and magnitude > limit_deg:
+            return "is not a possible angle"
         return "is zero with a minus sign" if minus and not magnitude else None
-    letter, letters = fields[number.field + 1], HEMISPHERES[number.quantity]
+    letter = fields[number.field + 1]
     if minus or letter not in (letters if magnitude else letters[:1]):
         return f"has an impossible sign or hemisphere ({letter!r})"
-    limit_deg = _ANGLE_LIMITS_DEG.get(number.quantity)
     if limit_deg and (int(whole) % 100 >= 60 or magnitude > limit_deg * 100):
         return "is not a possible angle"
     return None
@@ -80,7 +88,7 @@ def read_numbers(fields: Sequence[str], numbers: Sequence[Number]) -> dict[str, 
     legible = [*fields[:kept], *[""] * (len(fields) - kept)]
     for number in numbers:
         legible[number.field] = fields[number.field] + ("" if number.decimals else ".")
-        if number.quantity in HEMISPHERES:
+        if hemispheres(number):
             legible[number.field + 1] = fields[number.field + 1]
     attributes = _parse(",".join(legible).rstrip(","))
     return {number.quantity: _value(attributes, number) for number in numbers}

@@ -58,7 +58,10 @@ class Run:
 class Figures:
     """What the reports say of the fixes, besides their agreement."""
 
-    sentences: Counter[str] = field(default_factory=Counter)  # compared, by name
+    epochs: int = 0  # the fixes proper: moments with a converted position that is not void
+    why_no_fix: str | None = None
+    sentences: Counter[str] = field(default_factory=Counter)  # compared, by name; added ones too
+    frames: Counter[str] = field(default_factory=Counter)
     shift_m: Spread = field(default_factory=Spread)
     altitude_change_m: Spread = field(default_factory=Spread)
     latency: dict[str, Latency] = field(default_factory=dict)
@@ -76,7 +79,7 @@ class Record:
     """The facts that every report is made from."""
 
     settings: Settings
-    fixes: int = 0  # rewritten sentences that were compared
+    fixes: int = 0  # rewritten sentences and frames that were compared; one fix may be several
     agreement: dict[str, Agreement] = field(default_factory=dict)
     counters: dict[str, int] = field(default_factory=dict)
     board_counters: dict[str, int] | None = None

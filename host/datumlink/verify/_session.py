@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 
 from datumlink.errors import BoardError
-from datumlink.geoid import Grid, Tile
+from datumlink.geoid import FirstMatch, Grid, Tile
 from datumlink.link.client import BenchSession, Link
+from datumlink.settings import STREAM_RULES
 from datumlink.verify._comparison import Comparison
 from datumlink.verify._geoids import expect_of
 from datumlink.verify._record import Mismatch, Run
@@ -21,7 +22,7 @@ _BLOCK_SIZE, _SIMULATED_BLOCK_SIZE = 1 << 13, 1 << 16
 _LINES_ALL_TIMED = 2000
 _LINES_TIMED_PER_BLOCK = 12
 _LATENCY_KINDS = 24
-_WHOLE_SENTENCE = re.compile(rb"\$(P[A-Z]{3,4}|[A-Z0-9]{5,7})[ -#%-~]*\r*\n")
+_WHOLE_SENTENCE = re.compile(rb"\$(P[A-Z]{3,8}|[A-Z0-9]{4,7})[ -#%-~]*\r*\n")
 
 
 class Session:
@@ -33,10 +34,17 @@ class Session:
         status = link.status()
         self._block_size = _SIMULATED_BLOCK_SIZE if status.simulated else _BLOCK_SIZE
         expectation = expect_of(status, grid, files)
-        self._comparison = Comparison(status.config.settings, expectation.geoid)
+        geoid, source = FirstMatch(expectation.geoids), FirstMatch(expectation.sources)
+        self._comparison = Comparison(status.config.settings, geoid, source)
         self.result = self._comparison.result
         self.result._run = Run(port=link.port, status=status, tiles=expectation.tiles)
         self.result.notes += dict.fromkeys(expectation.notes)
+        self.result.warnings += dict.fromkeys(expectation.warnings)
+        if self.result.settings.rules < STREAM_RULES:
+            self.result.notes.append(
+                f"the board was held to the rules of its firmware, {status.firmware_version}, "
+                "which converts no UBX; `datumlink flash PORT --keep` brings it up to date"
+            )
         if link.restarted:
             self.result.notes.append("the bridge was stopped at the REPL, and has been started")
         for error in status.tile_errors:
@@ -64,6 +72,7 @@ class Session:
                 return self._comparison.finish(bench.counters())
         except BoardError as error:
             self.result._run.board_failure = str(error)
+            self._comparison.take_audit()
             raise
         finally:
             self.result._run.duration_s = time.monotonic() - start
@@ -82,7 +91,7 @@ class Session:
         # Anything else is a sentence that was held back, dropped, or came with earlier bytes.
         if sentence and returned.startswith(b"$") and returned.endswith(b"\n"):
             address = sentence[1].decode()
-            name = address if address.startswith("P") else address[2:]
+            name = address if address.startswith("P") or len(address) < 5 else address[2:]
             latency = self.result._figures.latency
             for kind in (UNCHANGED,) if returned.endswith(line) else (REWRITTEN, name):
                 if kind in latency or len(latency) < _LATENCY_KINDS:

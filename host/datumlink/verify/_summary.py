@@ -26,7 +26,8 @@ def _labelled(rows: Iterable[tuple[str, str]], indent: str = "") -> Iterator[str
 
 
 def _count_rows(result: Record) -> Iterator[tuple[str, str]]:
-    for label, counts in (("Compared", result._figures.sentences), ("Counters", result.counters)):
+    compared = result._figures.sentences + result._figures.frames
+    for label, counts in (("Compared", compared), ("Counters", result.counters)):
         if listed := ", ".join(f"{name} {count:,}" for name, count in counts.items() if count):
             yield label, listed
     if latency := result._figures.latency.get(wording.REWRITTEN):

@@ -1,26 +1,20 @@
-"""The tolerance, and the words that the summary and the reports share."""
+"""The words that the summary and the reports share."""
 
 from datumlink._text import counted
-from datumlink.nmea import COUNTERS, advice
+from datumlink.nmea import COUNTERS
+from datumlink.settings import Settings
+from datumlink.systems import describe
+from datumlink.verify._differences import QUANTITIES, TOLERANCE_MM
 from datumlink.verify._record import Record, TileUse
 from datumlink.verify._statistics import Agreement, Spread
 
-TOLERANCE_MM = 1.0
-QUANTITIES = {
-    "position": "position",
-    "altitude": "altitude",
-    "separation": "separation",
-    "ellipsoidal_height": "ellipsoidal height",
-    "pgrmz": "PGRMZ altitude",
-    "dtm": "DTM offset",
-    "gauss_kruger": "Gauss-Kruger x, y",
-}
 _VERDICTS = {
     "pass": "PASS",
     "fail": "FAIL",
     "nothing_compared": "NOTHING COMPARED",
     "board_failed": "BOARD FAILED",
 }
+_STREAM_OPTIONS = ("decimals", "dtm", "empty_separation", "zero_separation", "ubx", "pgrmz")
 REWRITTEN = "all rewritten"
 UNCHANGED = "unchanged"
 PERCENTILES = (50, 90, 99)
@@ -36,24 +30,33 @@ def banner(result: Record) -> str:
 def headline(result: Record) -> str:
     """One sentence that explains the verdict."""
     if result._run.board_failure:
-        return f"after {counted(result.fixes, 'fix')}: {result._run.board_failure}"
+        return f"after {messages(result)}: {result._run.board_failure}"
     if result.mismatch_count:
-        mismatches = counted(result.mismatch_count, "mismatch")
-        return f"{mismatches}; {counted(result.fixes, 'fix')} compared"
+        return f"{counted(result.mismatch_count, 'mismatch')}; {messages(result)} compared"
     if not result.fixes:
         return _why_no_fix(result)
     agreed = (
-        f"{counted(result.fixes, 'fix')} within {TOLERANCE_MM:g} mm of the reference, "
-        "print rounding aside"
+        f"{counted(result._figures.epochs, 'fix')} in {messages(result)} within "
+        f"{TOLERANCE_MM:g} mm of the reference, print rounding aside"
     )
     if codes := dict.fromkeys(warning.code for warning in result.warnings):
         return f"{agreed}; but see the warning{'s' * (len(codes) > 1)} {', '.join(codes)}"
     return f"{agreed}; every other byte as expected"
 
 
+def message_counts(result: Record) -> dict[str, int]:
+    """The rewritten messages that were compared."""
+    frames = result._figures.frames.total()
+    return {"sentence": result.fixes - frames, "frame": frames}
+
+
+def messages(result: Record) -> str:
+    counts = message_counts(result)
+    return " and ".join(counted(n, noun) for noun, n in counts.items() if n) or "0 sentences"
+
+
 def _why_no_fix(result: Record) -> str:
-    reason = advice(result.counters, result.settings, input_bytes=result._run.bytes_in)[0]
-    reason = reason.removeprefix("no fix was found: ")
+    reason = (result._figures.why_no_fix or "none came back").removeprefix("no fix was found: ")
     garbled = result._run.receiver_outages is not None and not result.counters.get("no_fix")
     return f"{reason}, and check --baud" if garbled else reason
 
@@ -72,17 +75,34 @@ def counter_rows(result: Record) -> list[tuple[str, int, int | None, str]]:
 
 def run_rows(result: Record) -> list[tuple[str, str]]:
     """What was run, as labels and texts."""
-    run, route = result._run, result.settings.route
+    run, settings, route = result._run, result.settings, result.settings.route
     size = f"{counted(run.bytes_in, 'byte')} in, {run.bytes_out:,} out"
     if run.receiver_outages:
         size += f"; receiver lost {counted(run.receiver_outages, 'time')}"
     rows = [("Input", f"{run.source}: {size}")]
     if status := run.status:
-        kind = "simulated" if status.simulated else f"hardware ({status.platform}) on {run.port}"
+        kind = (
+            "simulated" if status.simulated else f"{status.kind} ({status.platform}) on {run.port}"
+        )
         runtime = run.runtime or f"{status.implementation}, {status.emitter}"
         rows.append(("Board", f"{kind}; {runtime}; datumcore {status.firmware_version}"))
-    rows.append(("Route", route.description))
+    described = describe(route, settings.gauss_kruger, settings.antenna_height_m)
+    rows += [(label.capitalize(), text) for label, text in described]
+    if options := _options(settings):
+        rows.append(("Options", options))
     return rows + [("Tile", _tile_text(tile)) for tile in run.tiles]
+
+
+def _options(settings: Settings) -> str:
+    """The stream options that are not the defaults, as they are typed."""
+    default = Settings(settings.route)
+    typed = [
+        f"--{name.replace('_', '-')} {getattr(settings, name)}"
+        for name in _STREAM_OPTIONS
+        if getattr(settings, name) != getattr(default, name)
+    ]
+    typed += ["--strict"] * settings.strict + [f"--allow {name}" for name in settings.allow]
+    return " ".join(typed)
 
 
 def _tile_text(tile: TileUse) -> str:
@@ -92,7 +112,7 @@ def _tile_text(tile: TileUse) -> str:
         "tile": "checked against its own nodes",
         None: "DAMAGED, not used",
     }[tile.checked_against]
-    return f"{info.model}, step {info.step_text}, {info.box}; {against}"
+    return f"{info.model_text}, step {info.step_text}, {info.box}; {against}"
 
 
 def change_rows(result: Record) -> list[tuple[str, str]]:
@@ -118,11 +138,18 @@ def accuracy_rows(result: Record) -> list[tuple[str, str]]:
     rows = [("Route", "no change of datum" if route.is_identity else f"{stated} ({route.name})")]
     for tile in result._run.tiles:
         info = tile.info
-        text = f"that of {info.model}"
-        if info.model == "EGM2008":
-            text += ", whose grid is rounded to 0.1 m"
+        text = f"that of {info.model_text}"
+        if info.grid_name:
+            text += f", whose nodes are rounded to {info.grid_unit_m:g} m"
         if not info.lossless:
-            text += f"; a coarse tile adds {info.rms_error_m:.2f} m rms"
+            text += f"; a coarse tile adds {info.rms_error_m:.2f} m rms, {info.max_error_m:.2f} m at worst"
         if ("Geoid", text) not in rows:
             rows.append(("Geoid", text))
     return rows
+
+
+def tiles_name(result: Record) -> str:
+    """What to call the curve of the board's geoid. A coarse tile is not its model."""
+    infos = (tile.info for tile in result._run.tiles if tile.checked_against)
+    names = (i.model_text if i.lossless else f"a coarse tile ({i.step_text})" for i in infos)
+    return " and ".join(dict.fromkeys(names)) or "the model"

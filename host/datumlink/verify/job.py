@@ -5,20 +5,20 @@ import os
 import signal
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
 from datumlink._output import atomic_output
-from datumlink.errors import BoardError
-from datumlink.geoid import FirstMatch, Grid, Tile, egm2008, tiles_around, world_tile
+from datumlink.errors import BoardError, InputError
+from datumlink.geoid import FirstMatch, Grid, Tile, egm2008, tile_near, tiles_around, world_tile
 from datumlink.link.client import Link
+from datumlink.link.diagnosis import check_stream
 from datumlink.link.status import Status
-from datumlink.nmea import Fix, Log, Position, Rewriter, open_log, positions
+from datumlink.nmea import Fix, FrameFix, Log, Rewriter, open_log, positions
 from datumlink.settings import Settings
 from datumlink.sim import running_board
+from datumlink.verify._geoids import as_on_board
 from datumlink.verify._pacing import paced
 from datumlink.verify._progress import Display
 from datumlink.verify._receiver import Receiver
@@ -29,23 +29,27 @@ from datumlink.verify.outputs import despite_closed_pipe, write_reports
 __all__: list[str] = []
 
 _READ_SIZE = 1 << 16
-_LIVE_REACH_DEG = 2
 
 
 @dataclass(frozen=True)
 class GivenBoard:
-    """A board that is already flashed. `admit` raises if its status contradicts the user."""
+    """A board that is already flashed. `contradictions` lists what the user gave and it has not."""
 
     port: str
-    admit: Callable[[Status], None]
+    contradictions: Callable[[Settings], list[str]]
 
 
 @dataclass(frozen=True)
 class Job:
     board: GivenBoard | Settings  # the settings of a simulated board to start
     grid: Grid | None = None  # None: EGM2008
-    tiles: list[Tile] = field(default_factory=list)
+    tiles: dict[str, Tile] = field(default_factory=dict)  # by the name that the user knows
     outputs: dict[str, str] = field(default_factory=dict)  # paths, by option
+    fail_on_warning: bool = False
+
+    @property
+    def files(self) -> list[Tile]:
+        return list(self.tiles.values())
 
     @property
     def cuts_tiles(self) -> bool:
@@ -74,11 +78,11 @@ class _Gauge:
         return self._log.read_bytes / self._log.size_bytes * done_bytes / self._unpacked_bytes
 
 
-def verify_log(
+def run_log(
     job: Job, path: str, name: str, baud: int | None = None, realtime: bool = False
 ) -> Result:
     with Display(live=False) as display, ExitStack() as stack:
-        tiles = job.tiles
+        tiles = job.files
         log = stack.enter_context(open_log(path))
         if job.cuts_tiles and isinstance(job.board, Settings):
             display.stage("cutting tiles around the log")
@@ -97,11 +101,11 @@ def verify_log(
         return _run(job, session, chunks, update)
 
 
-def verify_receiver(job: Job, port: str, baud: int, duration_s: float | None) -> Result:
+def run_receiver(job: Job, port: str, baud: int, duration_s: float | None) -> Result:
     record = Path(job.outputs["--record"])
     with Display(live=True) as display, ExitStack() as stack:
         # A board that cannot be used should be refused before anything is recorded.
-        session = None if job.cuts_tiles else _start(job, job.tiles, display, stack)
+        session = None if job.cuts_tiles else _start(job, job.files, display, stack)
         receiver = stack.enter_context(Receiver(port, baud, record, duration_s, display.tell))
         stack.enter_context(_on_interrupt(receiver.stop))
         display.tell(f"recording to {record}; Ctrl-C ends the run")
@@ -131,12 +135,35 @@ def _start(job: Job, tiles: list[Tile], display: Display, stack: ExitStack) -> S
     display.stage("connecting to the board")
     if isinstance(job.board, Settings):
         board = stack.enter_context(running_board(job.board, tiles))
-        session = Session(stack.enter_context(Link(board.port)), job.grid, job.tiles)
+        session = Session(stack.enter_context(Link(board.port)), job.grid, job.files)
         session.result._run.runtime = board.runtime
-        return session
-    link = stack.enter_context(Link(job.board.port))
-    job.board.admit(link.status())
-    return Session(link, job.grid, job.tiles)
+    else:
+        link = stack.enter_context(Link(job.board.port))
+        status = link.status()
+        if found := job.board.contradictions(status.config.settings) + _absent_tiles(
+            job.tiles, status
+        ):
+            raise InputError(
+                f"you gave {', and '.join(found)}; leave that out to verify the board as it is, "
+                "or flash it first"
+            )
+        session = Session(link, job.grid, job.files)
+        if status.traffic:  # a board without UARTs has no live stream
+            display.stage("watching the board's own receiver")
+            session.result.warnings += [
+                replace(fault, message=f"on the board's own wires, {fault.message}")
+                for fault in check_stream(link).faults
+            ]
+    session.result._run.fail_on_warning = job.fail_on_warning
+    return session
+
+
+def _absent_tiles(tiles: dict[str, Tile], status: Status) -> list[str]:
+    return [
+        f"--tile {name}, but the board does not have that tile"
+        for name, tile in tiles.items()
+        if not any(as_on_board([tile], info) for _, info in status.config.tiles)
+    ]
 
 
 def _run(job: Job, session: Session, chunks: Iterable[bytes], update: Callable[[], None]) -> Result:
@@ -171,16 +198,14 @@ def _tiles_around_first_fix(
     tiles = []
     for chunk in chunks:
         earlier.write(chunk)
-        if places := [p.wgs84 for p in rewriter.feed(chunk) if isinstance(p, Fix) and p.wgs84]:
-            tiles = [*_tiles_near(job.source_grid, places[0]), world_tile(job.source_grid)]
+        fixes = (p for p in rewriter.feed(chunk) if isinstance(p, Fix | FrameFix) and not p.void)
+        if place := next((fix.wgs84 for fix in fixes if fix.wgs84), None):
+            with suppress(InputError):  # the grid has no data there, which a warning will say
+                tiles.append(tile_near(job.source_grid, place.lat_deg, place.lon_deg))
+            tiles.append(world_tile(job.source_grid))
             break
     earlier.seek(0)
     return tiles, itertools.chain(iter(lambda: earlier.read(_READ_SIZE), b""), chunks)
-
-
-def _tiles_near(grid: Grid, place: Position) -> list[Tile]:
-    steps_deg = np.linspace(-_LIVE_REACH_DEG, _LIVE_REACH_DEG, 9)
-    return tiles_around(grid, [(place.lat_deg + steps_deg[:, None], place.lon_deg + steps_deg)])
 
 
 @contextmanager
