@@ -26,7 +26,7 @@ def test_the_demo_track_is_what_its_script_makes():
 def test_demo_passes_and_writes_its_report(tmp_path):
     result = run_cli("demo", cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
-    assert "PASS: 1,190 fixes" in result.stdout and "SK-42" in result.stdout
+    assert "PASS: 595 fixes in 1,190 sentences" in result.stdout and "SK-42" in result.stdout
     assert [path.name for path in tmp_path.iterdir()] == ["datumlink-demo.html"]
 
 
@@ -34,7 +34,7 @@ def test_progress_is_shown_on_a_terminal(folder, monkeypatch, capsys):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     assert main(["verify", str(folder / "log.nmea")]) == 0
-    assert "80 fixes, 0 mismatches" in capsys.readouterr().err
+    assert "80 sentences, 0 mismatches" in capsys.readouterr().err
 
 
 def test_stdin_in_and_the_boards_bytes_out(folder):

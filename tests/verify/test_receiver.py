@@ -73,7 +73,7 @@ def test_a_run_survives_unplugging_and_ctrl_c_writes_the_reports(tmp_path):
             os.killpg(process.pid, signal.SIGINT)  # as a terminal sends it
             stdout, stderr = process.communicate(timeout=120)
     assert (process.returncode, stderr) == (0, "")
-    assert "PASS: 80 fixes" in stdout
+    assert "PASS: 40 fixes in 80 sentences" in stdout
     document = json.loads((tmp_path / "live.json").read_text())
     assert document["input"]["receiver_outages"] == 1
     assert [tile["lossless"] for tile in document["tiles"]] == [True, False]

@@ -34,7 +34,7 @@ def check_frame(fix: FrameFix, frame: bytes, settings: Settings) -> Finding:
     if frame != (right := with_checksum(frame[:-_CHECKSUM_SIZE])):
         got, wanted = (data[-_CHECKSUM_SIZE:].hex(" ").upper() for data in (frame, right))
         finding.faults.append(("checksum", f"checksum is {got}, not {wanted}"))
-    readings = {}
+    readings: dict[str, Reading] = {}
     for number in fix.numbers:
         main, fine = _parts(frame, number)
         # Many consumers read the main part alone, so it must be the nearest by itself.

@@ -56,9 +56,8 @@ def _board(run: Run) -> dict[str, Any] | None:
     if run.status is None:
         return None
     keys = ("kind", "platform", "implementation", "emitter", "firmware_version")
-    return {"port": run.port, "simulated": run.status.kind != "real"} | {
-        key: getattr(run.status, key) for key in keys
-    }
+    said = {key: getattr(run.status, key) for key in keys}
+    return {"port": run.port, "simulated": run.status.kind != "real", **said}
 
 
 def _tile(tile: TileUse) -> dict[str, Any]:

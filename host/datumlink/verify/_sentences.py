@@ -32,7 +32,7 @@ def check_sentence(
             finding.faults.append(("format", f"field {number.field} {problem}"))
             return finding
     printed = read_numbers(fields, numbers)
-    readings = {
+    readings: dict[str, Reading] = {
         number.quantity: Reading(printed[number.quantity] - number.expected, _half_digit(number))
         for number in numbers
     }

@@ -81,13 +81,14 @@ def run_rows(result: Record) -> list[tuple[str, str]]:
         size += f"; receiver lost {counted(run.receiver_outages, 'time')}"
     rows = [("Input", f"{run.source}: {size}")]
     if status := run.status:
-        kind = (
-            "simulated" if status.simulated else f"{status.kind} ({status.platform}) on {run.port}"
-        )
+        where = "" if status.simulated else f" ({status.platform}) on {run.port}"
         runtime = run.runtime or f"{status.implementation}, {status.emitter}"
-        rows.append(("Board", f"{kind}; {runtime}; datumcore {status.firmware_version}"))
+        rows.append(
+            ("Board", f"{status.kind}{where}; {runtime}; datumcore {status.firmware_version}")
+        )
     described = describe(route, settings.gauss_kruger, settings.antenna_height_m)
-    rows += [(label.capitalize(), text) for label, text in described]
+    texts = dict(described) | {"route": route.description}  # its accuracy is listed apart
+    rows += [(label.capitalize(), text) for label, text in texts.items()]
     if options := _options(settings):
         rows.append(("Options", options))
     return rows + [("Tile", _tile_text(tile)) for tile in run.tiles]
@@ -134,15 +135,16 @@ def _span(spread: Spread, form: str) -> str:
 def accuracy_rows(result: Record) -> list[tuple[str, str]]:
     """How true the models are. Agreement with the reference says nothing about this."""
     route = result.settings.route
-    stated = "not stated" if route.accuracy_m is None else f"{route.accuracy_m:g} m as stated"
-    rows = [("Route", "no change of datum" if route.is_identity else f"{stated} ({route.name})")]
+    stated = f"{route.accuracy_text} ({route.name})"
+    rows = [("Route", "no change of datum" if route.is_identity else stated)]
     for tile in result._run.tiles:
         info = tile.info
         text = f"that of {info.model_text}"
         if info.grid_name:
             text += f", whose nodes are rounded to {info.grid_unit_m:g} m"
         if not info.lossless:
-            text += f"; a coarse tile adds {info.rms_error_m:.2f} m rms, {info.max_error_m:.2f} m at worst"
+            text += f"; a coarse tile adds {info.rms_error_m:.2f} m rms"
+            text += f" and {info.max_error_m:.2f} m at worst"
         if ("Geoid", text) not in rows:
             rows.append(("Geoid", text))
     return rows

@@ -1,17 +1,18 @@
 """`datumlink verify` as a whole: a source, a board, and the files to write."""
 
 import itertools
+import math
 import os
 import signal
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from datumlink._output import atomic_output
 from datumlink.errors import BoardError, InputError
-from datumlink.geoid import FirstMatch, Grid, Tile, egm2008, tile_near, tiles_around, world_tile
+from datumlink.geoid import FirstMatch, Grid, Tile, default_tiles, egm2008, tiles_around
 from datumlink.link.client import Link
 from datumlink.link.diagnosis import check_stream
 from datumlink.link.status import Status
@@ -140,9 +141,8 @@ def _start(job: Job, tiles: list[Tile], display: Display, stack: ExitStack) -> S
     else:
         link = stack.enter_context(Link(job.board.port))
         status = link.status()
-        if found := job.board.contradictions(status.config.settings) + _absent_tiles(
-            job.tiles, status
-        ):
+        found = job.board.contradictions(status.config.settings) + _absent_tiles(job.tiles, status)
+        if found:
             raise InputError(
                 f"you gave {', and '.join(found)}; leave that out to verify the board as it is, "
                 "or flash it first"
@@ -200,9 +200,9 @@ def _tiles_around_first_fix(
         earlier.write(chunk)
         fixes = (p for p in rewriter.feed(chunk) if isinstance(p, Fix | FrameFix) and not p.void)
         if place := next((fix.wgs84 for fix in fixes if fix.wgs84), None):
-            with suppress(InputError):  # the grid has no data there, which a warning will say
-                tiles.append(tile_near(job.source_grid, place.lat_deg, place.lon_deg))
-            tiles.append(world_tile(job.source_grid))
+            grid, plane = job.source_grid, job.board.route.plane
+            near = None if math.isnan(grid.undulation_m(*place[:2])) else place[:2]
+            tiles = default_tiles(grid, near, plane)
             break
     earlier.seek(0)
     return tiles, itertools.chain(iter(lambda: earlier.read(_READ_SIZE), b""), chunks)
