@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import pytest
+import pyubx2
 
 from datumlink.geoid import Box, read_tile
 from tests.geoid.grids import hills_m, mesh, write_gtx
@@ -57,6 +58,14 @@ def test_around_a_log_that_crosses_the_180th_meridian(tmp_path):
     write_log(tmp_path / "a.log", "1640.0,S,17950.0,E", "1650.0,S,17945.0,W")
     box = build(tmp_path, "--around", "a.log", "--from", "sk42")[1].box
     assert box.contains(Box(-16.9, 179.8, -16.6, -179.7)) and box.width_deg < 1
+
+
+def test_around_a_log_of_ubx_alone(tmp_path):
+    fields = {"fixType": 3, "gnssFixOk": 1, "lat": -33.9, "lon": 18.4, "height": 50_000}
+    frame = pyubx2.UBXMessage("NAV", "NAV-PVT", pyubx2.GET, **fields)
+    (tmp_path / "a.ubx").write_bytes(frame.serialize())
+    box = build(tmp_path, "--around", "a.ubx")[1].box
+    assert box.contains(Box(-34, 18.3, -33.8, 18.5)) and box.width_deg < 1
 
 
 def test_a_box_past_a_national_grid_is_clipped_with_a_note(tmp_path):

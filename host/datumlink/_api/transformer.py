@@ -73,7 +73,7 @@ class Transformer:
             wanted = "'ellipsoidal' or 'orthometric'; the number goes in height_m"
             raise WrongTypeError("height", height, wanted)
         values = self._stacked(lat_or_northing, lon_or_easting, height_m)
-        known = ~np.isnan(values[..., :2]).any(axis=-1)
+        known = np.asarray(~np.isnan(values[..., :2]).any(axis=-1))
         given = values[known]
         grid, settings, route = self._source_grid, self._settings, self._settings.route
         form = Form("gauss-kruger" if grid else "blh", height, grid or GaussKruger())
@@ -123,7 +123,7 @@ def _numbers(name: str, given: Any) -> NDArray[np.float64]:
         array = np.ma.asarray(given)
         mixed = array.dtype == object and given is not None
         if array.dtype.kind in "iuf" or (mixed and all(map(_is_number_or_gap, array.compressed()))):
-            return np.asarray(array.astype(np.float64).filled(np.nan))
+            return np.asarray(np.ma.filled(array.astype(np.float64), np.nan))
     except (TypeError, ValueError, OverflowError):
         pass
     raise WrongTypeError(name, given, "a number, or an array or a list of numbers")
