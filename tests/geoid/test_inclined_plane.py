@@ -51,8 +51,9 @@ def test_the_description_is_enough_to_verify_it(max_size_bytes):
     info = TileInfo.from_dict(json.loads(json.dumps(tile.info.to_dict())))
     assert info == tile.info and info.plane == PLANE and info.lossless == (not max_size_bytes)
     points = points_in(BOX)
-    expected_m = expected_geoid(info, egm2008()).undulation_m(*points)
-    assert np.abs(tile.undulation_m(*points) - expected_m).max() < 0.0001
+    expected = expected_geoid(info, egm2008())
+    for geoid in (expected, incline(expected, PLANE), incline(incline(expected, None), PLANE)):
+        assert np.abs(tile.undulation_m(*points) - geoid.undulation_m(*points)).max() < 0.0001
 
 
 def test_a_plane_is_replaced_and_never_added_twice():

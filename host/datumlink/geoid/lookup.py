@@ -50,6 +50,8 @@ def incline(geoid: Geoid, plane: InclinedPlane | None) -> Geoid:
     """`geoid` with a site's `plane` in place of any that it has; with None, without one."""
     if isinstance(geoid, FirstMatch):
         return FirstMatch(incline(part, plane) for part in geoid.geoids)
+    if isinstance(geoid, _Expected):
+        return _Expected(geoid.info, geoid.grid, plane)
     if isinstance(geoid, Tile):
         if geoid.info.plane == plane:
             return geoid
@@ -68,29 +70,29 @@ def geoid_for(
 
 
 class _Expected:
-    def __init__(self, info: TileInfo, grid: Grid) -> None:
-        self._info = info
+    def __init__(self, info: TileInfo, grid: Grid, plane: InclinedPlane | None) -> None:
+        self.info, self.grid, self._plane = info, grid, plane
         self._source = rounded_to(grid, info.grid_unit_m)
         self._sampler = Sampler(self._source, info._lattice, info.grid_unit_m)
 
     def _nodes_m(self, rows: Indices, cols: Indices) -> Floats:
-        rise_m = rise_at_nodes_m(self._info.plane, self._info._lattice, rows, cols)
+        rise_m = rise_at_nodes_m(self._plane, self.info._lattice, rows, cols)
         return self._sampler.nodes_m(rows, cols) + rise_m
 
     def undulation_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Any:
-        locate = self._info._lattice.locate
-        if not self._info.lossless:
+        locate = self.info._lattice.locate
+        if not self.info.lossless:
             return _bicubic.interpolate(self._nodes_m, locate, lat_deg, lon_deg)
         # Straight from the grid, so that a fault in cutting tiles cannot hide itself.
         with np.errstate(invalid="ignore", over="ignore"):
             row, col = locate(np.asarray(lat_deg, float), np.asarray(lon_deg, float))
-        geoid = incline(self._source, self._info.plane)
+        geoid = incline(self._source, self._plane)
         return geoid.undulation_m(np.where(np.isnan(row + col), np.nan, lat_deg), lon_deg)
 
 
 def expected_geoid(info: TileInfo, grid: Grid) -> Geoid:
     """What a correct tile of this description gives, made from `grid` and not from any tile."""
-    return _Expected(info, grid)
+    return _Expected(info, grid, info.plane)
 
 
 def cut_from(info: TileInfo, grid: Grid) -> bool:
