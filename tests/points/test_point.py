@@ -153,3 +153,17 @@ def test_a_geoid_that_tiles_override_is_mentioned(cli):
     cli("tile", "build", "--bbox", 55, 37, 56, 38, "-o", "a.dlt")
     result = cli("point", *WGS84, "--tile", "a.dlt", "--geoid", "plane.gtx")
     assert "leave it out to use plane.gtx" in result.stderr
+
+
+@pytest.mark.parametrize("kind", ["ellipsoidal", "orthometric"])
+def test_the_antennas_height_is_taken_off_both_heights(point, kind):
+    options = ("--to", "sk42", *ROUTE, "--geoid", "plane.gtx", "--height", kind)
+    given_m = 152.05 - (oracle.undulation_m(*WGS84[:2]) if kind == "orthometric" else 0)
+    result = point(*WGS84[:2], given_m, *options, "--antenna-height", "2,05")["result"]
+    assert_near(position(result), SK42)
+    expected_m = 150 - oracle.undulation_m(*WGS84[:2])
+    assert result["orthometric_height_m"] == pytest.approx(expected_m, abs=1e-4)
+
+
+def test_an_antenna_height_in_the_wrong_unit_is_refused(cli):
+    assert_refused(cli("point", *WGS84, "--antenna-height", 2050), "--antenna-height")

@@ -72,13 +72,11 @@ def read_mapinfo(text: str) -> System:
             f"MapInfo projection {number:g}{f' ({name})' if name else ''} is not supported; "
             "give 8, transverse Mercator, or 1, latitude and longitude"
         )
-    system = _datum(fields)
+    system, keys = _datum(fields), []
     if projection == _TRANSVERSE_MERCATOR:
         if fields and (unit := fields.pop(0)).lower() not in _METRES:
             raise InputError(f'MapInfo unit {quote(unit)} is not metres; give 7 or "m"')
         keys = _take(fields, 5, "the meridian, latitude of origin, scale, easting and northing")
-        title = tidy_title(title.partition("\\p")[0]) or "MapInfo system"
-        system = replace(system, grid=transverse_mercator(*keys), title=title)
     elif fields[:1] == ["13"] and len(fields) in (1, 5):  # degrees, which go without saying
         del fields[0]
     if is_bounded:
@@ -88,7 +86,8 @@ def read_mapinfo(text: str) -> System:
             f"the MapInfo line has {len(fields)} more values than its projection takes; "
             "write decimals with a point, and check the datum's parameters"
         )
-    return system
+    title = tidy_title(title.partition("\\p")[0]) or "MapInfo system"  # \p begins its number
+    return replace(system, grid=transverse_mercator(*keys), title=title) if keys else system
 
 
 def _title_and_fields(text: str) -> tuple[str, list[str]]:
