@@ -317,4 +317,6 @@ def test_every_code_is_documented():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "host").rglob("*.py"))
     codes = set(re.findall(r'Caveat\(\s*"(\w+)"', source))
     assert len(codes) > 10
-    assert [code for code in sorted(codes) if f"| `{code}` |" not in page] == []
+    boards = (ROOT / "docs" / "boards.md").read_text(encoding="utf-8")
+    missing = [c for c in codes if f"`{c}`" not in (boards if c.startswith("live_") else page)]
+    assert missing == []

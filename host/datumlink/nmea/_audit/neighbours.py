@@ -16,8 +16,8 @@ class Neighbours:
         self._offsets, *position = places
         self.coordinates: Floats = np.array([*position[:2], *blh_to_xyz(ellipsoid, *position)])
 
-    def of(self, offsets: Ints) -> tuple[Floats, Floats]:
-        """The coordinates of the fix before each offset, and of the one after it, as rows."""
+    def of(self, offsets: Ints, values: Floats | None = None) -> tuple[Floats, Floats]:
+        """The coordinates, or other rows of `values`, of the fixes before and after each offset."""
+        values = self.coordinates if values is None else values
         after = np.searchsorted(self._offsets, offsets, "right")
-        before = self.coordinates.take(after - 1, axis=1, mode="clip")
-        return before, self.coordinates.take(after, axis=1, mode="clip")
+        return values.take(after - 1, axis=1, mode="clip"), values.take(after, axis=1, mode="clip")

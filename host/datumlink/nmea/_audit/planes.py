@@ -35,6 +35,6 @@ class PlaneWatcher:
             yield Caveat(
                 "pdlgk_left_out",
                 f"{counted(self._left_out, 'fix')} got no PDLGK sentence, because other text "
-                "stands ahead of the sentence on its line; add --strict, which takes that text off, "
+                "stands ahead on the line; add --strict, which takes that text off, "
                 "or convert to CSV",
             )

@@ -75,11 +75,13 @@ def find_in_text(
     numbers = _long_numbers(data, start, stop)
     if not len(numbers.start):
         return
-    breaks = np.flatnonzero((data[: len(source)] < ord(" ")) & (data[: len(source)] != ord("\t")))
-    lines = Spans(np.append(0, breaks + 1), np.append(breaks, len(source)))
-    lines = lines.select(np.searchsorted(breaks, numbers.start))
-    marks = np.union1d(lines.start, np.flatnonzero((data == ord("$")) | (data == ord("#"))))
-    head = windows(data, marks[np.searchsorted(marks, numbers.start, "right") - 1], _KIND_BYTES)
+    text = data[: len(source)]
+    ends_line = (text < ord(" ")) & (text != ord("\t"))
+    lines = Spans(*np.flatnonzero(ends_line) + np.array([[0], [1]])).gaps(len(source))
+    lines = lines.select(np.searchsorted(lines.stop, numbers.start))
+    signs = np.append(0, np.flatnonzero((text == ord("$")) | (text == ord("#"))))
+    last_sign = signs[np.searchsorted(signs, numbers.start, "right") - 1]
+    head = windows(data, np.maximum(last_sign, lines.start), _KIND_BYTES)
     kind = head.view(np.uint64).ravel() * ~is_digit(head[:, 0])  # time stamps are all one kind
     likely = np.flatnonzero(_like_a_fix(data, numbers, neighbours))
     likely = likely[_first_of_each(kind[likely], lines.start[likely], _LIKELY_LINES)]
@@ -108,14 +110,17 @@ def _long_numbers(data: Bytes, start: int, stop: int) -> Spans:
 def _like_a_fix(data: Bytes, numbers: Spans, neighbours: Neighbours) -> Bools:
     """Whether each number has the digits of the latitude or of X, wherever its point is."""
     decade = np.log10(read_digits(data, numbers).clip(1))
+    lat_deg, x_m = np.abs(neighbours.coordinates[[LAT, X]]).clip(1e-9)
+    wanted = np.log10([*(notation.write(lat_deg) for notation in _NOTATIONS), x_m])
+    shares = [(_TOLERANCE_DEG + _COARSEST_DEG) / lat_deg] * len(_NOTATIONS) + [
+        XYZ_TOLERANCE_M / x_m
+    ]
+    slacks = neighbours.of(numbers.start, np.array(shares) / math.log(10))
     likely = np.zeros(len(decade), np.bool_)
-    for fix in neighbours.of(numbers.start):
-        lat_deg, x_m = np.abs(fix[[LAT, X]]).clip(1e-9)
-        slack = (_TOLERANCE_DEG + _COARSEST_DEG) / lat_deg
-        wanted = [(notation.write(lat_deg), slack) for notation in _NOTATIONS]
-        for value, share in (*wanted, (x_m, XYZ_TOLERANCE_M / x_m)):
-            apart = decade - np.log10(value)
-            likely |= abs(apart - np.rint(apart)) <= share / math.log(10)
+    for apart, slack in zip(neighbours.of(numbers.start, wanted), slacks, strict=True):
+        apart -= decade
+        apart -= np.rint(apart)
+        likely |= (abs(apart) <= slack).any(axis=0)
     return likely
 
 
