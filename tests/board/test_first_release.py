@@ -36,13 +36,16 @@ def status_of(board):
     return json.loads(run_cli("status", board.port, "--json").stdout)
 
 
+def only_keys_of(then, now):
+    return {key: only_keys_of(then[key], now[key]) for key in then} if type(then) is dict else now
+
+
 def test_status_only_adds_to_what_the_release_printed(board, first_release):
     then = json.loads(run_python(first_release, "-m", "datumlink", "status", board.port, "--json"))
     now = status_of(board)
     assert (now["firmware_version"], now["stream_rules"]) == ("0.1.0", 1)
-    assert then.pop("settings").items() <= now["settings"].items()
     del then["free_heap_bytes"]
-    assert then.items() <= now.items()
+    assert only_keys_of(then, now) == then and now["settings"]["ubx"] == "keep"
     text = run_cli("status", board.port).stdout
     assert "6-degree zone 7" in text and "UBX keep" in text
 
@@ -72,7 +75,8 @@ def test_keep_brings_it_up_to_date(board, installation, arch, tmp_path):
     assert flashed.returncode == 0, flashed.stdout + flashed.stderr
     assert f"0.1.0 -> {__version__}" in flashed.stdout and "keep -> convert" in flashed.stdout
     after = status_of(board)
-    assert all(before[key] == after[key] for key in ("settings", "tiles", "wiring"))
+    assert after["settings"] == before["settings"] | {"ubx": "convert"}
+    assert (after["tiles"], after["wiring"]) == (before["tiles"], before["wiring"])
     with Link(board.port) as link, link.bench() as bench:
         assert bench.feed(nav_pvt()) + bench.flush() not in (nav_pvt(), b"")
     (name,) = (name for name in installation if name.endswith(".dlt"))

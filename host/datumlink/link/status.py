@@ -77,13 +77,14 @@ class Status:
         return any(error.startswith(tile_name) for error in self.tile_errors)
 
     def to_dict(self) -> dict[str, Any]:
+        rules = self.config.settings.rules
         return {
             "firmware_version": self.firmware_version,
             "platform": self.platform,
             "implementation": self.implementation,
             "emitter": self.emitter,
             "simulated": self.simulated,
-            "settings": self.config.settings.to_dict(),
+            "settings": self.config.settings.to_dict() | ({"ubx": "keep"} if rules == 1 else {}),
             "tiles": [{"file": name, **info.to_dict()} for name, info in self.config.tiles],
             "tile_errors": list(self.tile_errors),
             "wiring": self.wiring,
@@ -91,6 +92,6 @@ class Status:
             "counters": self.counters,
             "traffic": self.traffic,
             "kind": self.kind,
-            "stream_rules": self.config.settings.rules,
+            "stream_rules": rules,
             **{name: getattr(self, name) for name in _LATER_FIELDS},
         }
