@@ -352,6 +352,12 @@ def test_a_geographic_definition_gives_no_plane_coordinates(point):
     assert oracle.worst_mm(found, wgs84_to_sk42(*URAL)) < 0.2 and "northing_m" not in result
 
 
+def test_routes_shows_a_definitions_own_step_beside_the_published_one(cli):
+    (route,) = json.loads(cli("routes", "pz90.11", "1, 1001", "--json").stdout)["routes"]
+    ends = [(each["from"], each["to"], each["reversed"]) for each in route["sets"]]
+    assert ends == [("pz90.11", "itrf2008", False), ("sk42", "wgs84", True)]
+
+
 def test_a_projected_system_has_no_room_for_another_grid(cli):
     assert_refused(cli("point", *URAL, "--to", MSK, "--zone", 11), "grid of its own")
     assert cli("point", *URAL, "--to", MSK, "--gauss-kruger").returncode == 0

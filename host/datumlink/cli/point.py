@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     watcher.see(source.lat_deg, source.lon_deg)
     given, result = _fields(source, route.source, None), _fields(target, route.target, grid)
     height_kind = None if math.isnan(values[2]) else form.height_kind
-    geoid = geoid_label(args) + (", fitted to the site" if route.plane else "")
+    geoid = geoid_label(args)
     notes = _notes(args, form, result)
     if args.json:
         given = {"coordinates": form.coordinates, "given_height": height_kind, **given}
@@ -79,7 +79,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         as_given = None if antenna_m else height_kind
         print(f"From {route.source.title}", *_geodetic_lines(given, geoid, as_given), sep="\n")
-        print(f"To {route.target.title}", *_geodetic_lines(result, geoid), sep="\n")
+        fitted = f"{geoid}, fitted to the site" if route.plane else geoid
+        print(f"To {route.target.title}", *_geodetic_lines(result, fitted), sep="\n")
         for line in _metric_lines(result, is_named=route.grid_title is not None):
             print(line)
         print_route(route)

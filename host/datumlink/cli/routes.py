@@ -24,7 +24,7 @@ _DIFFERENCE = ("east_m", "north_m", "up_m", "length_m")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     names = ", ".join(datum.name for datum in DATUMS)
-    parser.add_argument("source", metavar="FROM", help=f"{names}, or {CUSTOM}")
+    parser.add_argument("source", metavar="FROM", help=f"{names}, {CUSTOM}, or a definition")
     parser.add_argument("target", metavar="TO", help="another of these")
     parser.add_argument(
         "--at",
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     position = _position(args.at)
     routes = [route_from_args(args)]
     source, target = routes[0].source, routes[0].target
-    if CUSTOM not in (source.name, target.name):
+    if source in DATUMS and target in DATUMS:
         published = list_routes(source, target, epoch=args.epoch or DEFAULT_EPOCH)
         routes = list(dict.fromkeys(published + routes))
     entries = [_entry(route, routes[0], position) for route in routes]
@@ -88,7 +88,8 @@ def _sets(route: Route) -> list[dict[str, Any]]:
     for name, step in zip(route.name.split("+"), route.steps, strict=False):  # an identity has none
         entry: dict[str, Any] = {"name": name, "reversed": step.inverse}
         if name == CUSTOM:
-            ends = (route.source.name, route.target.name)[:: -1 if step.inverse else 1]
+            start, end = (route.source, route.target)[:: -1 if step.inverse else 1]
+            ends = start.name, "wgs84" if start.to_wgs84 else end.name
             entry |= {"from": ends[0], "to": ends[1], "publication": "your own", "epsg": None}
             entry |= {"epoch": None}
         else:

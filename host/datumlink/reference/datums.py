@@ -1,6 +1,7 @@
 """The datums, and the ways their names are spelled."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from typing import Any, Self
 
 from datumlink._readers.text import quote
 from datumlink.errors import InputError
@@ -30,6 +31,17 @@ class Datum:
     ellipsoid: Ellipsoid
     dtm_code: str = "999"
     to_wgs84: Helmert | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        stored = vars(self) | {"ellipsoid": list(astuple(self.ellipsoid))}
+        del stored["to_wgs84"]
+        return stored | {"to_wgs84": list(astuple(self.to_wgs84))} if self.to_wgs84 else stored
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        ellipsoid = Ellipsoid(*stored["ellipsoid"])
+        tie = Helmert(*stored["to_wgs84"]) if "to_wgs84" in stored else None
+        return cls(stored["name"], stored["title"], ellipsoid, stored["dtm_code"], tie)
 
 
 DATUMS = (

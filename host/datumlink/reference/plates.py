@@ -7,6 +7,7 @@ the values of PROJ's data file `ITRF2020`.
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,6 +125,8 @@ class Motion:
         if (self.plate is None) == (self.velocity_m_per_year is None):
             raise InputError("a plate and a measured velocity compete; give one or the other")
         checked(self.velocity_m_per_year or 0, "a velocity", -1, 1, "m a year, not mm")
+        if self.plate is not None:
+            get_plate(self.plate)
 
     def helmert(self) -> Helmert:
         years = self.to_epoch - self.epoch
@@ -139,6 +142,15 @@ class Motion:
         else:
             how = f"with the {get_plate(str(self.plate)).title} plate"
         return f"moved {how} from epoch {self.epoch} to {self.to_epoch}"
+
+    def to_dict(self) -> dict[str, Any]:
+        velocity = self.velocity_m_per_year
+        return vars(self) | {"velocity_m_per_year": velocity and list(velocity)}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        velocity = stored["velocity_m_per_year"]
+        return cls(**stored | {"velocity_m_per_year": velocity and tuple(velocity)})
 
 
 def _times(rates: Vector, years: float) -> Vector:

@@ -1,6 +1,6 @@
 """Routes: the named ways from one datum to another."""
 
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -14,7 +14,6 @@ from datumlink.reference._arrays import Floats, Triple, checked_epoch, evaluate,
 from datumlink.reference._names import name_key
 from datumlink.reference.areas import DATUM_AREAS, Area
 from datumlink.reference.datums import CUSTOM, DATUMS, Datum, get_datum
-from datumlink.reference.ellipsoids import Ellipsoid
 from datumlink.reference.geocentric import blh_kernel, checked_blh, xyz_kernel
 from datumlink.reference.helmert import Affine, Helmert, affine_kernel, affine_rows, transform_xyz
 from datumlink.reference.parameter_sets import DEFAULT_EPOCH
@@ -147,8 +146,8 @@ class Route:
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON. It holds the numbers, so it outlives changes to the tables."""
         return {
-            "source": _datum_to_dict(self.source),
-            "target": _datum_to_dict(self.target),
+            "source": self.source.to_dict(),
+            "target": self.target.to_dict(),
             "name": self.name,
             "description": self.description,
             "accuracy_m": self.accuracy_m,
@@ -162,7 +161,7 @@ class Route:
     def _additions(self) -> dict[str, Any]:
         """Only those that are set, so that a plain route is stored as release 0.1.0 stored it."""
         additions = {
-            "motion": self.motion and asdict(self.motion),
+            "motion": self.motion and self.motion.to_dict(),
             "site": self.site and self.site.to_dict(),
             "grid_title": self.grid_title,
         }
@@ -173,15 +172,15 @@ class Route:
         """The inverse of `to_dict`."""
         try:
             return cls(
-                _datum_from_dict(stored["source"]),
-                _datum_from_dict(stored["target"]),
+                Datum.from_dict(stored["source"]),
+                Datum.from_dict(stored["target"]),
                 stored["name"],
                 stored["description"],
                 stored["accuracy_m"],
                 tuple(_step_from_list(*step) for step in stored["steps"]),
                 stored["epsg"],
                 stored["epoch"],
-                _motion_from_dict(**stored["motion"]) if "motion" in stored else None,
+                Motion.from_dict(stored["motion"]) if "motion" in stored else None,
                 Site.from_dict(stored["site"]) if "site" in stored else None,
                 stored.get("grid_title"),
                 tuple(
@@ -325,22 +324,6 @@ def _unchanged(lat_deg: Floats, lon_deg: Floats, h_m: Floats) -> Triple:
 
 def _listed(values: tuple[float, ...]) -> str:
     return " ".join(f"{value:.10g}" for value in values)
-
-
-def _datum_to_dict(datum: Datum) -> dict[str, Any]:
-    stored = vars(datum) | {"ellipsoid": list(astuple(datum.ellipsoid))}
-    del stored["to_wgs84"]
-    return stored | {"to_wgs84": list(astuple(datum.to_wgs84))} if datum.to_wgs84 else stored
-
-
-def _datum_from_dict(stored: dict[str, Any]) -> Datum:
-    ellipsoid = Ellipsoid(*stored["ellipsoid"])
-    tie = Helmert(*stored["to_wgs84"]) if "to_wgs84" in stored else None
-    return Datum(stored["name"], stored["title"], ellipsoid, stored["dtm_code"], tie)
-
-
-def _motion_from_dict(velocity_m_per_year: Any, **others: Any) -> Motion:
-    return Motion(velocity_m_per_year=velocity_m_per_year and tuple(velocity_m_per_year), **others)
 
 
 def _step_from_list(*values: Any) -> Step:

@@ -34,8 +34,9 @@ def tie_by_epsg(system: System, route: str | None) -> System:
     if code is None:
         raise InputError(_choice_refusal(system.datum.title, usable, has_grids))
     chosen = usable[code]
-    datum = replace(system.datum, to_wgs84=helmert_of(chosen))
-    note = f"{datum.title} is tied to WGS 84 by {_operation_text(code, chosen)}"
+    title = system.datum.title
+    datum = replace(system.datum, title=f"{title} (tie: EPSG:{code})", to_wgs84=helmert_of(chosen))
+    note = f"{title} is tied to WGS 84 by {_operation_text(code, chosen)}"
     extents = system.extents + extents_of(f"EPSG:{code}", chosen.area_of_use)
     return replace(system, datum=datum, extents=extents, notes=(*system.notes, note))
 

@@ -1,4 +1,4 @@
-"""`site.json`, which `calibrate` writes and `--site` reads. docs/survey.md gives the format."""
+"""`site.json`, which `calibrate` writes and `--site` reads. docs/sites.md gives the format."""
 
 import json
 from pathlib import Path

@@ -31,7 +31,10 @@ def amend(route: Route, grid: GaussKruger | None, choices: dict[str, Any]) -> Co
         kept["site"] = route, grid
     else:
         kept |= _kept_systems(route, grid, choices)
-    return resolve(**kept | choices)
+    found = resolve(**kept | choices)
+    if "epoch" in choices or kept.get("epoch") is None:
+        return found
+    return replace(found, notes=tuple(note for note in found.notes if "--epoch" not in note))
 
 
 def _kept_motion(route: Route, choices: dict[str, Any]) -> dict[str, Any]:
