@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from datumlink.cli import main
 from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008, load_grid
 from datumlink.sim import SimulatedBoard, running_board, simulated_arch
@@ -36,22 +35,6 @@ def tile():
 @pytest.fixture
 def files(tile):
     return build_files(settings(), [tile], simulated_arch())
-
-
-@pytest.fixture
-def verify(tmp_path, monkeypatch, capsys):
-    """Run the command on a short log; gives its status, its JSON and all that it printed."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "short.nmea").write_bytes(SHORT)
-
-    def run(*options, log="short.nmea"):
-        result = tmp_path / "result.json"
-        result.unlink(missing_ok=True)
-        status = main(["verify", str(log), "--json", str(result), *map(str, options)])
-        document = json.loads(result.read_text()) if result.exists() else None
-        return status, document, "".join(capsys.readouterr())
-
-    return run
 
 
 def tile_name(files):
@@ -91,8 +74,11 @@ def test_real_logs(verify, log):
         assert "nothing was compared" in text and NO_FIX[log.stem] in text
     else:
         assert status == 0, text
-        assert document["fixes"] == document["counters"]["board"]["rewritten"] > 0
-        assert document["counters"]["board"]["outside_tile"] == 0
+        counters, compared = document["counters"]["board"], document["compared"]
+        assert compared["sentences"] == counters["rewritten"]
+        assert compared["frames"] == counters["ubx_rewritten"]
+        assert 0 < compared["fixes"] <= document["fixes"]
+        assert "outside_tile" not in [warning["code"] for warning in document["warnings"]]
 
 
 def test_rotation_signs_flipped(verify, files, tile):
@@ -188,6 +174,15 @@ def test_a_board_is_verified_as_configured_and_contradictions_are_refused(verify
             (["--empty-separation", "msl"], "the board has keep"),
             (["--gauss-kruger"], "the board has none"),
             (["--tile", "other.dlt"], "other.dlt"),
+            (["--geoid", "p1511"], "--geoid than egm2008"),
+            (["--strict"], "--strict, but"),
+            (["--allow", "PACME"], "--allow PACME, but"),
+            (["--ubx", "keep"], "--ubx keep, but the board has convert"),
+            (["--pgrmz", "keep"], "--pgrmz keep, but"),
+            (["--zero-separation", "empty"], "--zero-separation empty, but"),
+            (["--antenna-height", 2], "--antenna-height 2"),
+            (["--plate", "eurasia", "--epoch", 2024.5], "--plate"),
+            (["--to", "EPSG:28408"], "but the board has"),
         ]:
             status, document, text = verify("--board", board.port, *options)
             assert (status, document) == (2, None)

@@ -11,6 +11,7 @@ from datumlink.cli import main
 from datumlink.verify._pacing import paced
 from tests.support import ROOT, assert_refused, run_cli, sentence
 from tests.verify.streams import DEMO, SHORT, compare, gga, settings
+from tests.verify.ublox import frame
 
 
 @pytest.fixture
@@ -26,6 +27,7 @@ def test_the_demo_track_is_what_its_script_makes():
 def test_demo_passes_and_writes_its_report(tmp_path):
     result = run_cli("demo", cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
+    assert "Warning" not in result.stdout and "Note" not in result.stdout
     assert "PASS: 595 fixes in 1,190 sentences" in result.stdout and "SK-42" in result.stdout
     assert [path.name for path in tmp_path.iterdir()] == ["datumlink-demo.html"]
 
@@ -115,11 +117,26 @@ def test_realtime_follows_time_stamps_past_midnight_but_not_across_a_splice():
 
 
 @pytest.mark.parametrize(
-    "body", ["PASHR,POS,0,03,{},", "PGRMF,290,293896,160305,{},13", "PUBX,00,{},", "GNGGAH,{},"]
+    "body",
+    [
+        "PASHR,POS,0,03,{},",
+        "PGRMF,290,293896,160305,{},13",
+        "PUBX,00,{},",
+        "GNGGAH,{},",
+        "KSXT,20240101{},",
+    ],
 )
 def test_realtime_reads_the_time_of_vendors_sentences(body):
     data = sentence(body.format("120005")) + sentence(body.format("120007"))
     assert delivery_times(data, None, True) == [0, 2]
+
+
+def test_realtime_reads_the_time_of_week_of_frames():
+    data = b"".join(
+        frame(name, second) for second in (10, 13) for name in ("NAV-PVT", "NAV-HPPOSLLH")
+    )
+    data += gga(time="120000") + gga(time="120001")
+    assert sorted(set(delivery_times(data, None, True))) == [0, 3, 4]
 
 
 def test_a_paced_log_takes_at_least_its_time_on_the_wire(folder):

@@ -6,12 +6,14 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from datumlink.caveats import Caveat
 from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.verify._junit import junit_xml
 from datumlink.verify._record import Mismatch, TileUse
 from datumlink.verify._report import report_html
 from datumlink.verify._statistics import Latency, Thinned, Timeline
 from tests.verify.streams import SHORT, compare, edit, gga, plus
+from tests.verify.ublox import drive
 
 MARKUP = "<img src=x>&\x01\udc80.log"
 
@@ -117,6 +119,23 @@ def test_a_passing_report_draws_the_track_inside_its_tile(browser, tmp_path):
     tile, track = (page.locator(f"path.{name}").last.bounding_box() for name in ("tile", "track"))
     assert (track["x"] - tile["x"]) / tile["width"] == pytest.approx(0.44, abs=0.03)  # 41.88 E
     assert (track["y"] - tile["y"]) / tile["height"] == pytest.approx(0.70, abs=0.03)  # 43.30 N
+
+
+def test_a_warning_turns_the_banner_from_green_to_amber(browser, tmp_path):
+    result = compare(SHORT, bytes)
+    result.warnings.append(Caveat("position_leak", MARKUP))
+    page = opened(browser, result, tmp_path, 340)
+    assert page.inner_text(".verdict strong") == "PASS WITH 1 WARNING"
+    colour = page.eval_on_selector(".verdict strong", "node => getComputedStyle(node).color")
+    assert colour == "rgb(168, 95, 0)"
+    assert "<img src=x>&" in page.inner_text("#warnings") and not page.query_selector("img")
+
+
+@pytest.mark.parametrize("name, plots", [("NAV-PVT", 7), ("NAV-POSECEF", 4)])
+def test_a_log_of_frames_alone_has_its_charts(browser, tmp_path, name, plots):
+    page = opened(browser, with_tile(compare(drive(30, name), bytes)), tmp_path, 1100)
+    assert "30 fixes in 30 frames" in page.inner_text(".verdict")
+    assert page.locator(".plot").count() == plots
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,9 @@ from tests.verify.streams import compare, converted, edit, found, gga, plus, set
 
 WHERE = "4318.00000000,N,04200.00000000,E"
 MINUTES_PER_MM = 1 / 1_851_600  # of latitude at 43 N
+KSXT = "KSXT,20240101120000.00,42.0000000000,43.3000000000,100.0000,0,0,0,0,0,3"
+DEGREES = "43.3000000000,42.0000000000,100.0000,20.0000"
+DEGREES_PER_MM = MINUTES_PER_MM / 60
 UNCHANGED = settings("wgs84")
 
 
@@ -48,6 +51,13 @@ def test_ground_distance_equals_the_geodesic(start, end):
         (f"PSTI,030,120000,A,{WHERE},100.0000,0", 4, MINUTES_PER_MM, "position"),
         (f"PSTI,030,120000,A,{WHERE},100.0000,0", 8, 1e-3, "altitude"),
         (f"PGRMF,1,2,010124,120000,18,{WHERE},A,2", 6, MINUTES_PER_MM, "position"),
+        (KSXT, 2, 1 / 81.13e6, "position"),
+        (KSXT, 4, 1e-3, "altitude"),
+        (f"PQTMPVT,1,0,20240101,120000,,3,9,18,{DEGREES},0", 9, DEGREES_PER_MM, "position"),
+        (f"PQTMPVT,1,0,20240101,120000,,3,9,18,{DEGREES},0", 12, 1e-3, "separation"),
+        (f"PQTMNAV,1,1,1,120000,20240101,0,0,18,,,12,,{DEGREES},", 13, DEGREES_PER_MM, "position"),
+        (f"PQTMDRPVA,1,0,120000,1,{DEGREES},0", 7, 1e-3, "altitude"),
+        (f"GPRMC,120000,V,{WHERE},0,0,010124,,", 3, MINUTES_PER_MM, "position"),
         ("PGRMZ,328.0000,f,3", 1, 1 / 304.8, "pgrmz"),
     ],
 )
@@ -114,6 +124,44 @@ def test_a_misprinted_sentence_is_one_mismatch(spoil, kind, words):
     result = compare(gga(), spoil, settings(gauss_kruger=GaussKruger()))
     assert found(result) == [(1, kind)]
     assert words in result.mismatches[0].message
+
+
+def test_degrees_carry_their_own_sign():
+    data = sentence("PQTMDRPVA,1,0,120000,1,-33.50000000,-70.50000000,100.0,20.0,0")
+    assert compare(data, bytes).passed
+    assert found(compare(data, edit("PQTM", 6, lambda text: text[1:]))) == [(1, "position")]
+    assert found(compare(data, edit("PQTM", 5, "-93.50000000"))) == [(1, "format")]
+
+
+def test_spaces_in_a_field_must_stay():
+    data = gga(" 4318.00000000,N ,04200.00000000 ,E", "100.0000 ,M,20.0000,M")
+    assert compare(data, bytes).passed
+    for field in (2, 3, 4, 9):
+        assert found(compare(data, edit("GPGGA", field, str.strip))) == [(1, "field")]
+
+
+def test_a_dtm_after_a_tagged_line_belongs_to_that_line():
+    tag = b"\\s:GP0001*5F\\"
+    data = tag + gga() + tag + gga("6918.00000000,N,04200.00000000,E", time="120001")
+    chosen = settings(gauss_kruger=GaussKruger())
+    assert compare(data, bytes, chosen).passed
+    assert found(compare(data, edit("GPDTM", 5, plus(2e-6)), chosen)) == [(1, "dtm")]
+
+    def ahead(output):
+        fix, dtm, *rest = output.splitlines(keepends=True)
+        return b"".join([tag, dtm, fix.removeprefix(tag), *rest])
+
+    assert not compare(data, ahead, chosen).passed
+
+
+def test_strict_output_may_hold_nothing_more_and_nothing_less():
+    unknown, harmless = sentence("PACME,43.3,42.0"), sentence("GPHDT,1.0,T")
+    data, strict = gga() + unknown + harmless + gga(time="120001")[:-2], settings(strict=True)
+    assert compare(data, bytes, strict).passed
+    leaky = compare(data, lambda out: out.replace(harmless, unknown + harmless), strict)
+    assert [kind for _, kind in found(leaky)] == ["unexpected"]
+    assert found(compare(data, lambda out: out.replace(harmless, b""), strict)) == [(3, "missing")]
+    assert found(compare(data, bytes.rstrip, strict)) == [(4, "line_ending")]
 
 
 def test_minus_zero_is_a_misprint():
