@@ -8,7 +8,6 @@ count = bridge.flush(dst)
 import json
 
 from .bridge import IN_SIZE, OUT_SIZE, Bridge
-from .compat import const
 from .counters import COUNTERS
 from .geoid import NOT_COVERED
 from .position import (
@@ -35,9 +34,9 @@ __all__ = (
     "new_position",
 )
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
-_CONFIG_VERSION = const(1)
+_CONFIG_VERSION = 1
 
 
 def load(path: str = "datumlink.json") -> Bridge:
@@ -45,11 +44,24 @@ def load(path: str = "datumlink.json") -> Bridge:
 
     A damaged tile is skipped and named in `tile_errors`, so that positions are still shifted.
     """
+    bridge = _without_tiles(path)
+    bridge.open_tiles(path[: path.rfind("/") + 1])
+    return bridge
+
+
+def load_twin(bridge: Bridge, path: str) -> Bridge:
+    """A bridge for another stream. It shares the tiles of `bridge`, as checking them takes long."""
+    twin = _without_tiles(path)
+    twin.geoid.tiles.extend(bridge.geoid.tiles)
+    return twin
+
+
+def _without_tiles(path: str) -> Bridge:
     with open(path) as file:
         try:
             config = json.load(file)
             if config["version"] <= _CONFIG_VERSION:
-                return Bridge(config, path[: path.rfind("/") + 1])
+                return Bridge(config)
         except (ValueError, KeyError, TypeError):
             raise ValueError(path + " is damaged; flash again") from None
     raise ValueError(path + " is newer than this firmware; flash again")

@@ -2,12 +2,10 @@
 
 `datumlink build` removes this module and acts on the markers (see docs/firmware.md):
 
-- `@viper` compiles a function to machine code, in which arithmetic is on machine words;
-- `ptr8`, `ptr16` and `ptr32` then index a buffer with no bounds check, so the code does its own;
-- `@inline` pastes a function of one expression into the viper functions that call it.
-
-Records on the hot path are `Words` with named indices, since viper reads an item in one
-instruction and an attribute by a hash lookup.
+- `@viper` compiles a function to machine code. Its arithmetic is on machine words, and it indexes
+  a declared `bytes`, `bytearray` or `Words` with no bounds check, so the code does its own;
+- `@inline` pastes a function into its callers;
+- a `Record` becomes an array of words, and its members become indices.
 """
 
 from array import array
@@ -26,4 +24,15 @@ def _same(value: "T") -> "T":
     return value
 
 
-const = viper = inline = ptr8 = ptr16 = ptr32 = _same
+const = viper = inline = ptr8 = _same
+
+
+class Record:
+    """Named integers, like a C struct. Reach them only through a name whose type is declared."""
+
+    def __init__(self, **given: int) -> None:
+        # Every member is stored now, since storing a new attribute allocates.
+        for name in dir(type(self)):
+            if name[0] != "_":
+                value = given.get(name, getattr(self, name))
+                setattr(self, name, list(value) if isinstance(value, list) else value)

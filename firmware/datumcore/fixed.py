@@ -6,15 +6,15 @@ Such code allocates nothing and gives the same bits on every runtime.
 
 from array import array
 
-from .compat import Words, const, inline, ptr32, viper
+from .compat import Record, Words, inline, viper
 
-ONE = const(1 << 29)
+ONE = 1 << 29
 
-_RADIANS_PER_1E7_MINUTE = const(8384282)  # Q58
+_RADIANS_PER_1E7_MINUTE = 8384282  # Q58
 
 # round(2^29 sin d) for each whole degree d of the first quadrant.
 # fmt: off
-_SINES = array("i", [
+_SINES: Words = array("i", [
     0, 9369689, 18736525, 28097653, 37450222, 46791383, 56118291, 65428106,
     74717990, 83985114, 93226656, 102439799, 111621739, 120769678, 129880829, 138952417,
     147981679, 156965864, 165902236, 174788072, 183620666, 192397328, 201115383, 209772177,
@@ -31,7 +31,7 @@ _SINES = array("i", [
 # fmt: on
 
 
-def words(content: int | list[int]) -> Words:
+def words(content: "int | list[int] | tuple[int, ...]") -> Words:
     """32-bit integers: these, or that many zeros."""
     return array("i", [0] * content if isinstance(content, int) else content)
 
@@ -51,6 +51,7 @@ def mul(a: int, b: int) -> int:
 
 
 @viper
+@inline
 def div(a: int, b: int) -> int:
     """a 2^29 / b, to within 10. 2^28 <= b < 2^29 and |a| < 1.9 b, |a| < 2^29.
 
@@ -61,28 +62,29 @@ def div(a: int, b: int) -> int:
     return quotient + (((a - mul(quotient, b)) << 14) // b_high << 1)
 
 
+class SineAndCosine(Record):
+    sin = 0
+    cos = 0
+
+
 @viper
-def sines_and_cosines(position: Words, results: Words) -> None:
-    """Of a position's two angles, in Q29 to within 6, at the indices of their minutes and fraction.
+def sine_and_cosine(minutes: int, fraction: int, result: SineAndCosine) -> None:
+    """Of an angle of a position, in Q29 to within 6.
 
     From the nearest whole degree d and the rest x, by the formulas for sin(d + x) and cos(d + x).
     """
-    angles = ptr32(position)
-    table = ptr32(_SINES)
-    out = ptr32(results)
-    for axis in range(0, 4, 2):
-        degree = (angles[axis] + 30) // 60
-        rest = (angles[axis] - degree * 60) * 10_000_000 + angles[axis + 1] // 10
-        sin_x = mul(rest, _RADIANS_PER_1E7_MINUTE)
-        rough = (sin_x + 128) >> 8  # Q21; |x| <= 0.0088, so this is under 2^15
-        versine = rough * rough >> 14  # 1 - cos x
-        sin_x -= (rough * versine >> 21) // 3
+    degree = (minutes + 30) // 60
+    rest = (minutes - degree * 60) * 10_000_000 + fraction // 10
+    sin_x = mul(rest, _RADIANS_PER_1E7_MINUTE)
+    rough = (sin_x + 128) >> 8  # Q21; |x| <= 0.0088, so this is under 2^15
+    versine = rough * rough >> 14  # 1 - cos x
+    sin_x -= (rough * versine >> 21) // 3
 
-        quadrant = degree // 90
-        sin_d = table[degree - 90 * quadrant]
-        cos_d = table[90 + 90 * quadrant - degree]
-        sin = sin_d + mul(sin_x, cos_d) - ((sin_d >> 15) * versine >> 14)
-        cos = cos_d - mul(sin_x, sin_d) - ((cos_d >> 15) * versine >> 14)
-        sign = 1 - (quadrant & 2)
-        out[axis] = sign * (cos if quadrant & 1 else sin)
-        out[axis + 1] = sign * (-sin if quadrant & 1 else cos)
+    quadrant = degree // 90
+    sin_d = _SINES[degree - 90 * quadrant]
+    cos_d = _SINES[90 + 90 * quadrant - degree]
+    sin = sin_d + mul(sin_x, cos_d) - ((sin_d >> 15) * versine >> 14)
+    cos = cos_d - mul(sin_x, sin_d) - ((cos_d >> 15) * versine >> 14)
+    sign = 1 - (quadrant & 2)
+    result.sin = sign * (cos if quadrant & 1 else sin)
+    result.cos = sign * (-sin if quadrant & 1 else cos)

@@ -1,20 +1,38 @@
 """Telling UBX and RTCM3 frames from noise, so that text inside a frame is never rewritten."""
 
-from .compat import Words, const, ptr8, ptr32, viper
-from .counters import FRAMES, LEFT_ALONE, count
+from .addresses import UNDECIDED
+from .compat import TYPE_CHECKING, Record, Words, inline, viper
+from .counters import FRAMES, LEFT_ALONE, NO_FIX, UBX_REWRITTEN, count
 from .fixed import words
+from .ubx import (
+    NO_POSITION,
+    UBX_CHECKSUM_SIZE,
+    UBX_PAYLOAD_AT,
+    UBX_SIZE_AT,
+    UbxRewriter,
+    ubx_checksum,
+)
+from .writer import put_bytes
 
-UBX_SYNC = const(0xB5)
-RTCM_SYNC = const(0xD3)
-MAX_FRAME_SIZE = const(2304)  # the longest seen in 262 public captures is 2252
-INCOMPLETE = const(-1)
+if TYPE_CHECKING:
+    from .strict import Strict
 
-_UBX_NAV = const(0x01)
-_UBX_POSITIONS = (0x01, 0x02, 0x06, 0x07, 0x13, 0x14)  # POSECEF, POSLLH, SOL, PVT, and two HPPOS
+UBX_SYNC = 0xB5
+_UBX_SECOND_SYNC = 0x62
+RTCM_SYNC = 0xD3
+MAX_FRAME_SIZE = 2304  # the longest seen in 262 public captures is 2252
+
+# An RTCM3 frame: the sync byte, six zero bits, the payload's size in ten, the payload, its CRC.
+_RTCM_PAYLOAD_AT = 3
+_RTCM_CRC_SIZE = 3
+_RTCM_MAX_SIZE = 1023
+_BASE_STATION = 1005  # message numbers, in the payload's first 12 bits
+_BASE_STATION_WITH_HEIGHT = 1006
+_PHYSICAL_BASE_STATION = 1032
 
 # A header with more `$X` than this behind it is noise in front of ordinary sentences. The limit
 # bounds both the delay that a false header causes and the output that it can pile up.
-_MAX_SENTENCE_STARTS = const(8)
+_MAX_SENTENCE_STARTS = 8
 
 
 def _crc24q_of_nibble(nibble: int) -> int:
@@ -24,80 +42,114 @@ def _crc24q_of_nibble(nibble: int) -> int:
     return crc
 
 
-_CRC24Q = words([_crc24q_of_nibble(nibble) for nibble in range(16)])
+_CRC24Q: Words = words([_crc24q_of_nibble(nibble) for nibble in range(16)])
 
 
-@viper
-def _is_intact(frame: bytearray, start: int, end: int) -> bool:
-    data = ptr8(frame)
-    a = 0
-    if data[start] == UBX_SYNC:
-        b = 0
-        for at in range(start + 2, end - 2):
-            a += data[at]  # under 2^20 over the longest frame; b is under 2^30 by a factor of 1.5
-            b += a
-        return (a ^ data[end - 2] | b ^ data[end - 1]) & 0xFF == 0
-    table = ptr32(_CRC24Q)
-    for at in range(start, end):
-        a ^= data[at] << 16
-        a = (a & 0xFFFFF) << 4 ^ table[a >> 20]
-        a = (a & 0xFFFFF) << 4 ^ table[a >> 20]
-    return a == 0
+class _Search(Record):
+    """How much of an incomplete frame has been searched, so that no byte is searched twice."""
+
+    size = 0
+    sentence_starts = 0
 
 
-@viper
-def _count_sentence_starts(text: bytearray, start: int, end: int) -> int:
-    data = ptr8(text)
-    found = 0
-    for at in range(start, end - 1):
-        if data[at] == 0x24 and data[at + 1] > 0x40 and data[at + 1] < 0x5B:
-            found += 1
-    return found
+class Frames:
+    def __init__(self, ubx: UbxRewriter, strict: "Strict | None", counters: Words) -> None:
+        self._ubx = ubx
+        self._strict = strict
+        self._counters = counters
+        self._search = _Search()
+
+    def forget(self) -> None:
+        search: _Search = self._search
+        search.size = search.sentence_starts = 0
+
+    @viper
+    def measure(self, text: bytearray, start: int, end: int, is_last: bool) -> int:
+        """The size of the frame whose sync byte is at `start`, 0 for noise, or UNDECIDED."""
+        size = _announced_size(text, start, end)
+        if size <= 0:
+            return 0 if is_last else size
+        end = min(end, start + size)
+        search: _Search = self._search
+        sentence_starts = search.sentence_starts
+        for at in range(start + search.size, end - 1):
+            if text[at] == ord("$") and ord("A") <= text[at + 1] <= ord("Z"):
+                sentence_starts += 1
+        is_false = sentence_starts > _MAX_SENTENCE_STARTS
+        is_incomplete = end != start + size
+        if is_incomplete and not (is_false or is_last):
+            search.size = end - 1 - start
+            search.sentence_starts = sentence_starts
+            return UNDECIDED
+        search.size = 0
+        search.sentence_starts = 0
+        if is_false or is_incomplete:
+            return 0
+        if text[start] == UBX_SYNC:
+            return size if ubx_checksum(text, start, end) == _little_endian(text, end - 2) else 0
+        return 0 if _crc24q(text, start, end) else size
+
+    @viper
+    def write(self, text: bytearray, start: int, end: int, dst: bytearray, at: int) -> int:
+        """Put the frame text[start:end], converted, at dst[at]. Returns the offset after it."""
+        counters: Words = self._counters
+        count(counters, FRAMES, 1)
+        after = put_bytes(dst, at, text, start, end)
+        if text[start] == RTCM_SYNC:
+            count(counters, LEFT_ALONE, _holds_base_position(text, start, end))
+            return after
+        outcome = self._ubx.rewrite(dst, at, after)
+        if outcome != NO_POSITION:
+            count(counters, outcome, 1)
+        strict = self._strict
+        if not strict or outcome == UBX_REWRITTEN or outcome == NO_FIX:
+            return after
+        if (outcome == NO_POSITION or outcome == LEFT_ALONE) and strict.passes(text, start, end):
+            return after
+        strict.withhold(end - start)
+        return at
 
 
+@inline
+def _little_endian(text: bytearray, at: int) -> int:
+    return text[at] | text[at + 1] << 8
+
+
+@inline
+def _big_endian(text: bytearray, at: int) -> int:
+    return text[at] << 8 | text[at + 1]
+
+
+@inline
 def _announced_size(text: bytearray, start: int, end: int) -> int:
-    """What the header at `start` says; 0 if it is no header, or INCOMPLETE."""
+    """What the header at `start` says; 0 if it is no header, or UNDECIDED."""
+    if end - start == 1:
+        return UNDECIDED
     is_ubx = text[start] == UBX_SYNC
-    if end - start > 1 and (text[start + 1] != 0x62 if is_ubx else text[start + 1] > 3):
+    if text[start + 1] != _UBX_SECOND_SYNC if is_ubx else text[start + 1] > _RTCM_MAX_SIZE >> 8:
         return 0
-    if end - start < 6:
-        return INCOMPLETE
-    if is_ubx:
-        size = (text[start + 5] << 8) + text[start + 4] + 8
-    else:
-        size = (text[start + 1] << 8) + text[start + 2] + 6
+    if end - start < UBX_PAYLOAD_AT:
+        return UNDECIDED
+    if not is_ubx:
+        return _RTCM_PAYLOAD_AT + _big_endian(text, start + 1) + _RTCM_CRC_SIZE
+    size = UBX_PAYLOAD_AT + _little_endian(text, start + UBX_SIZE_AT) + UBX_CHECKSUM_SIZE
     return size if size <= MAX_FRAME_SIZE else 0
 
 
-class FrameFinder:
-    """Remembers how much of an incomplete frame it has searched, so no byte is searched twice."""
+@viper
+def _crc24q(text: bytearray, start: int, end: int) -> int:
+    """0 for data that ends in its own CRC."""
+    crc = 0
+    for at in range(start, end):
+        crc ^= text[at] << 16
+        crc = (crc & 0xFFFFF) << 4 ^ _CRC24Q[crc >> 20]
+        crc = (crc & 0xFFFFF) << 4 ^ _CRC24Q[crc >> 20]
+    return crc
 
-    def __init__(self, counters: Words) -> None:
-        self._counters = counters
-        self.forget()
 
-    def forget(self) -> None:
-        self._searched = 1
-        self._sentence_starts = 0
-
-    def measure(self, text: bytearray, start: int, end: int) -> int:
-        """The size of the frame whose sync byte is at `start`, 0 for noise, or INCOMPLETE."""
-        size = _announced_size(text, start, end)
-        if size <= 0:
-            return size
-        end = min(end, start + size)
-        found = _count_sentence_starts(text, start + self._searched, end)
-        self._sentence_starts += found
-        if self._sentence_starts > _MAX_SENTENCE_STARTS:
-            size = 0
-        elif end < start + size:
-            self._searched = end - 1 - start
-            return INCOMPLETE
-        self.forget()
-        if not (size and _is_intact(text, start, end)):
-            return 0
-        count(self._counters, FRAMES)
-        if text[start] == UBX_SYNC and text[start + 2] == _UBX_NAV:
-            if text[start + 3] in _UBX_POSITIONS:
-                count(self._counters, LEFT_ALONE)
-        return size
+@inline
+def _holds_base_position(text: bytearray, start: int, end: int) -> bool:
+    number = _big_endian(text, start + _RTCM_PAYLOAD_AT) >> 4
+    return end - start >= _RTCM_PAYLOAD_AT + 2 + _RTCM_CRC_SIZE and (
+        _BASE_STATION <= number <= _BASE_STATION_WITH_HEIGHT or number == _PHYSICAL_BASE_STATION
+    )

@@ -10,8 +10,10 @@ central meridian, in units of 9 degrees:
 
 import json
 
-from .compat import TYPE_CHECKING, Words, const
+from .compat import TYPE_CHECKING, Words
+from .field import Field
 from .position import (
+    BILLION,
     DMM,
     FRACTION,
     HALF_TURN,
@@ -22,12 +24,12 @@ from .position import (
     TURN,
 )
 from .wide import Wide, sine_of
-from .writer import WIDTH, put_bytes, put_number
+from .writer import put_char, put_number
 
 if TYPE_CHECKING:
     from typing import Any
 
-_MAX_OFFSET_DEG = const(9)
+_MAX_OFFSET_DEG = 9
 
 
 class Projection:
@@ -43,6 +45,8 @@ class Projection:
         self._p = terms["p"]  # a row for each power of l^2, highest first; see `_series`
         self._q = terms["q"]
         self._scratch = [Wide() for _ in range(9)]
+        self._zone_field = Field()
+        self._length_field = Field(decimals=4)
         self.zone = self.x_m = self.x_dmm = self.y_m = self.y_dmm = 0
 
     def forward(self, position: Words) -> bool:
@@ -84,10 +88,14 @@ class Projection:
     def put(self, position: Words, dst: bytearray, at: int) -> int:
         """Write `,zone,x,y` at `dst[at]` and return the offset after it."""
         is_near = self.forward(position)
-        at = put_number(dst, put_bytes(dst, at, b",", 0, 1), self.zone, 0, WIDTH)
-        if not is_near:
-            return put_bytes(dst, at, b",,", 0, 2)
-        return _put_field(dst, _put_field(dst, at, self.x_m, self.x_dmm), self.y_m, self.y_dmm)
+        at = put_number(dst, put_char(dst, at, ord(",")), self.zone, 0, self._zone_field)
+        at = put_char(dst, at, ord(","))
+        if is_near:
+            at = put_number(dst, at, self.x_m, self.x_dmm * (BILLION // DMM), self._length_field)
+        at = put_char(dst, at, ord(","))
+        if is_near:
+            at = put_number(dst, at, self.y_m, self.y_dmm * (BILLION // DMM), self._length_field)
+        return at
 
     def _series(self, total: Wide, rows: list[list[int]], sin2: Wide, offset2: Wide) -> Wide:
         """Horner's rule twice. A row is (high, low) pairs, for the highest power of s first."""
@@ -108,8 +116,3 @@ def load(path: str = "datumlink.json") -> Projection:
     """The projection of a configuration that was built with --gauss-kruger."""
     with open(path) as file:
         return Projection(json.load(file)["core"]["gauss_kruger"])
-
-
-def _put_field(dst: bytearray, at: int, metres: int, dmm: int) -> int:
-    at = put_bytes(dst, at, b",", 0, 1)
-    return put_number(dst, at, metres, dmm * (FRACTION // DMM), WIDTH + 4)

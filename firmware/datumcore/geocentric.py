@@ -10,7 +10,7 @@ Only `load` and the constructors allocate. Valid everywhere from -1 km to 100 km
 
 import json
 
-from .compat import Words, const
+from .compat import Words
 from .position import (
     DMM,
     ELLIPSOIDAL_HEIGHT_DMM,
@@ -22,9 +22,9 @@ from .position import (
 )
 from .wide import Wide, sine_of
 
-_QUARTER = const(1 << 12)  # `high` of a Wide 1/4
-_MAX_METRES = const(6_500_000)
-_MAX_HEIGHT_M = const(105_000)
+_QUARTER = 1 << 12  # `high` of a Wide 1/4
+_MAX_METRES = 6_500_000
+_MAX_HEIGHT_M = 105_000
 
 _INVERSE_PI = Wide(5215, 50781341)
 _A, _B, _C, _D, _E, _F, _G = (Wide() for _ in range(7))  # scratch for the functions below

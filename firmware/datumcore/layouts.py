@@ -1,78 +1,88 @@
-"""The sentences that the bridge knows, as a table of field numbers. Field 0 means "none"."""
+"""The sentences that the bridge knows, and which field holds what. Field 0 means "none"."""
 
-from .compat import const, inline, ptr8, viper
+from .compat import Record
 
-# The columns of a layout, which is a `bytes`.
-KIND = const(0)
-TIME = const(1)
-LATITUDE = const(2)  # then N/S, longitude, E/W
-STATUS = const(3)
-TEST = const(4)  # how the status field tells a fix
-HEIGHT = const(5)
-SEPARATION = const(6)  # two fields after the altitude when each has a unit field
-NEEDED = const(7)  # fields that must be there
-NEEDED_UNCHECKED = const(8)  # the same, without a checksum
-ADDRESS = const(9)  # the rest: what follows `$`, or the talker, then a zero
+# Kinds of sentence.
+FIX = 0
+FEET = 1  # an altitude alone, in feet
+DATUM_CODE = 2
+DATUM_NAME = 3
+OTHER_POSITION = 4  # a waypoint or the like, which is counted and left alone
+POSITIONLESS = 5  # known only to a strict bridge
 
-# Kinds. The first five are rewritten, and say what the height field holds.
-FLAT = const(0)
-ALTITUDE = const(1)
-ELLIPSOIDAL = const(2)
-ELLIPSOIDAL_EHT = const(3)
-FEET = const(4)
-DATUM = const(5)
-WAYPOINT = const(6)  # a position that is counted and left alone
+# What a fix's height field holds.
+ALTITUDE = 0
+ELLIPSOIDAL = 1
+ELLIPSOIDAL_AFTER_EHT = 2
 
-# Tests.
-ALWAYS = const(0)
-IS_A = const(1)
-IS_A_OR_EMPTY = const(2)
-IS_NOT_1 = const(3)
-NOT_FIRST_N = const(4)
-NOT_ALL_0 = const(0x30)  # these two are the character itself
-NOT_ALL_N = const(0x4E)
-
-_LAYOUTS: dict[int, bytes] = {}
+MAX_FIELD = 18  # the last one that a layout looks at
 
 
-@inline
-def _key(first: int, third: int, fourth: int, fifth: int) -> int:
-    """Letters 3 to 5 of an address tell all of ours apart, once we know if it is proprietary."""
-    return (third << 16 | fourth << 8 | fifth) * (-1 if first == 0x50 else 1)
-
-
-def _add(address: bytes, *columns: int) -> None:
-    key = _key(address[0], *(address[2:5] if len(address) > 4 else address[:3]))
-    _LAYOUTS[key] = bytes(columns) + bytes(ADDRESS - len(columns)) + address + b"\0"
-
-
-@viper
-def candidate(text: bytearray, dollar: int) -> bytes | None:
-    """The only layout that the five bytes after `$` could begin; the caller checks the address."""
-    data = ptr8(text)
-    return _LAYOUTS.get(
-        _key(data[dollar + 1], data[dollar + 3], data[dollar + 4], data[dollar + 5])
-    )
+class Layout(Record):
+    kind = FIX
+    has_talker = False
+    needed = 0  # fields that must be there
+    time = 0
+    date_size = 0  # characters ahead of the time, in its field
+    latitude = 0
+    longitude = 0
+    in_degrees = False  # signed, and not `ddmm.mm` with a letter in the next field
+    height = 0
+    height_is = ALTITUDE
+    separation = 0
+    has_units = False  # in the field after each height
+    status = 0
+    void_begins = 0  # the fix is void if the status begins with this character,
+    void_only = 0  # or if it has nothing but this one
 
 
 # fmt: off
-#    address        kind             time lat status test           height sep needed
-_add(b"GGA,",       ALTITUDE,        1,   2,  6,     NOT_ALL_0,     9,     11, 11, 13)
-_add(b"GNS,",       ALTITUDE,        1,   2,  6,     NOT_ALL_N,     9,     10, 10, 12)
-_add(b"RMC,",       FLAT,            1,   3,  2,     IS_A,          0,     0,  6,  6)
-_add(b"GLL,",       FLAT,            5,   1,  6,     IS_A_OR_EMPTY, 0,     0,  4,  4)
-_add(b"PUBX,00,",   ELLIPSOIDAL,     2,   3,  8,     NOT_FIRST_N,   7,     0,  8,  8)
-_add(b"PTNL,GGK,",  ELLIPSOIDAL_EHT, 2,   4,  8,     NOT_ALL_0,     11,    0,  11, 11)
-_add(b"PASHR,POS,", ELLIPSOIDAL,     4,   5,  0,     ALWAYS,        9,     0,  9,  9)
-_add(b"PSTI,030,",  ALTITUDE,        2,   4,  3,     IS_A,          8,     0,  8,  8)
-_add(b"PGRMF,",     FLAT,            4,   6,  11,    NOT_ALL_0,     0,     0,  11, 11)
-_add(b"PGRMZ,",     FEET,            0,   0,  3,     IS_NOT_1,      1,     0,  1,  1)
-_add(b"DTM,",       DATUM)
-_add(b"RMB,",       WAYPOINT,        0,   6)
-_add(b"BWC,",       WAYPOINT,        0,   2)
-_add(b"BWR,",       WAYPOINT,        0,   2)
-_add(b"BEC,",       WAYPOINT,        0,   2)
-_add(b"TLL,",       WAYPOINT,        0,   2)
-_add(b"WPL,",       WAYPOINT,        0,   1)
-_add(b"PERC,GPavp,", WAYPOINT,       0,   2)
+_GGA = Layout(has_talker=True, needed=11, time=1, latitude=2, longitude=4,
+              height=9, separation=11, has_units=True, status=6, void_only=ord("0"))
+_GNS = Layout(has_talker=True, needed=10, time=1, latitude=2, longitude=4,
+              height=9, separation=10, status=6, void_only=ord("N"))
+_RMC = Layout(has_talker=True, needed=6, time=1, latitude=3, longitude=5,
+              status=2, void_begins=ord("V"))
+_GLL = Layout(has_talker=True, needed=4, time=5, latitude=1, longitude=3,
+              status=6, void_begins=ord("V"))
+_WAYPOINT = Layout(kind=OTHER_POSITION, latitude=2)
+
+# The commonest come first. A closing H is the second antenna of a Unicore receiver.
+LAYOUTS = (
+    (b"$--GGA,", _GGA), (b"$--RMC,", _RMC), (b"$--GLL,", _GLL), (b"$--GNS,", _GNS),
+    (b"$--GGAH,", _GGA), (b"$--RMCH,", _RMC), (b"$--GLLH,", _GLL), (b"$--GNSH,", _GNS),
+    (b"$PUBX,00,",
+     Layout(needed=8, time=2, latitude=3, longitude=5, height=7, height_is=ELLIPSOIDAL,
+            status=8, void_begins=ord("N"))),
+    (b"$PTNL,GGK,",
+     Layout(needed=11, time=2, latitude=4, longitude=6, height=11, height_is=ELLIPSOIDAL_AFTER_EHT,
+            status=8, void_only=ord("0"))),
+    (b"$PASHR,POS,",
+     Layout(needed=9, time=4, latitude=5, longitude=7, height=9, height_is=ELLIPSOIDAL)),
+    (b"$PSTI,030,",
+     Layout(needed=8, time=2, latitude=4, longitude=6, height=8, status=3, void_begins=ord("V"))),
+    (b"$PGRMF,",
+     Layout(needed=11, time=4, latitude=6, longitude=8, status=11, void_only=ord("0"))),
+    (b"$KSXT,",
+     Layout(needed=10, time=1, date_size=8, latitude=3, longitude=2, in_degrees=True, height=4,
+            status=10, void_only=ord("0"))),
+    (b"$PQTMPVT,",
+     Layout(needed=12, time=4, latitude=9, longitude=10, in_degrees=True, height=11, separation=12,
+            status=6, void_only=ord("0"))),
+    (b"$PQTMNAV,",
+     Layout(needed=16, time=4, latitude=13, longitude=14, in_degrees=True, height=15, separation=16,
+            status=11, void_only=ord("0"))),
+    (b"$PQTMDRPVA,",
+     Layout(needed=8, time=3, latitude=5, longitude=6, in_degrees=True, height=7, separation=8,
+            status=4, void_only=ord("0"))),
+    (b"$PGRMZ,", Layout(kind=FEET, needed=1, height=1)),
+    (b"$--DTM,", Layout(kind=DATUM_CODE)),
+    (b"$PGRMM,", Layout(kind=DATUM_NAME)),
+    (b"$--BWC,", _WAYPOINT), (b"$--BWR,", _WAYPOINT), (b"$--BEC,", _WAYPOINT),
+    (b"$--TLL,", _WAYPOINT), (b"$PERC,GPavp,", _WAYPOINT),
+    (b"$--WPL,", Layout(kind=OTHER_POSITION, latitude=1)),
+    (b"$--RMB,", Layout(kind=OTHER_POSITION, latitude=6)),
+    (b"$--LLQ,", Layout(kind=OTHER_POSITION, latitude=3)),
+    (b"$PTNL,PJK,", Layout(kind=OTHER_POSITION, latitude=4)),
+)
 # fmt: on

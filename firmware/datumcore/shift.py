@@ -14,8 +14,8 @@ formulas of GOST R 51794 (23), this keeps the higher orders, and so it holds at 
 Valid everywhere from -1 km to 100 km; docs/performance.md has the measured error.
 """
 
-from .compat import Words, const, ptr32, viper
-from .fixed import ONE, div, mul, sines_and_cosines, words
+from .compat import Words, inline, viper
+from .fixed import ONE, SineAndCosine, div, mul, sine_and_cosine, words
 from .position import (
     ELLIPSOIDAL_HEIGHT_DMM,
     FRACTION,
@@ -28,98 +28,112 @@ from .position import (
     TURN,
 )
 
-_RADIUS_BITS = const(12)  # a radius unit is 2^12 displacement units
-_QUARTERS = const(400_000_000)  # angles are summed in quarters of a fraction, then rounded
-_QUARTERS_PER_Q41_RADIAN = const(335717458)  # Q29
-_EIGHTH_Q41_RADIANS_PER_FRACTION = const(429275227)  # Q29
-_SIXTEENTH_DMM_PER_UNIT = const(327680000)  # Q29
-_ROOT_HALF = const(379625062)  # Q29
-_POLAR_MINUTES = const(86 * 60)
-_SMALL_TANGENT = const(1 << 17)  # up to here t stands for atan t within 2e-8 of itself
+_RADIUS_BITS = 12  # a radius unit is 2^12 displacement units
+_QUARTERS = 400_000_000  # angles are summed in quarters of a fraction, then rounded
+_QUARTERS_PER_Q41_RADIAN = 335717458  # Q29
+_EIGHTH_Q41_RADIANS_PER_FRACTION = 429275227  # Q29
+_SIXTEENTH_DMM_PER_UNIT = 327680000  # Q29
+_ROOT_HALF = 379625062  # Q29
+_POLAR_MINUTES = 86 * 60
+_SMALL_TANGENT = 1 << 17  # up to here t stands for atan t within 2e-8 of itself
 
-# A shift: room for four sines, the rows of four terms that `datumlink build` writes, and room for
-# each row's value.
-# Rows 1-3 give the displacement from (1, X, Y, Z). Rows 4-7 are cubics in sin^2 B: _UP, and _NORTH
-# times sin B cos B, lead from the target ellipsoid to the source's point of the same latitude.
-_SOURCE_E2 = const(32)
-_VALUES = const(32)  # plus the row
-_DX = const(_VALUES + 1)
-_DY = const(_VALUES + 2)
-_DZ = const(_VALUES + 3)
-_SOURCE_N = const(_VALUES + 4)
-_TARGET_M = const(_VALUES + 5)
-_UP = const(_VALUES + 6)
-_NORTH = const(_VALUES + 7)
+# `datumlink build` writes seven rows of four terms, then the source's e^2. Rows 0-2 give the
+# displacement from (1, X, Y, Z). Rows 3-6 are cubics in sin^2 B: _UP, and _NORTH times sin B cos B,
+# lead from the target ellipsoid to the source's point of the same latitude.
+_DX = 0
+_DY = 1
+_DZ = 2
+_SOURCE_N = 3
+_TARGET_M = 4
+_UP = 5
+_NORTH = 6
+_ROWS = 7
+_ROW_SIZE = 4
+_SOURCE_E2 = _ROWS * _ROW_SIZE
+
+# Scratch.
+_VALUES: Words = words(_ROWS)
+_LATITUDE = SineAndCosine()
+_LONGITUDE = SineAndCosine()
 
 
 def load_shift(terms: list[int]) -> Words:
-    if 4 + len(terms) != _SOURCE_E2 + 1:  # viper would read past the end
+    if len(terms) != _SOURCE_E2 + 1:  # viper would read past the end
         raise ValueError
-    return words([0] * 4 + terms + [0] * 7)
+    return words(terms)
 
 
 @viper
-def _evaluate(shift: Words, first_row: int, end_row: int, x: int, y: int, z: int) -> None:
-    k = ptr32(shift)
-    for row in range(first_row, end_row):
-        at = 4 * row
-        k[_VALUES + row] = k[at] + mul(k[at + 1], x) + mul(k[at + 2], y) + mul(k[at + 3], z)
+def _evaluate(shift: Words, first_row: int, last_row: int, x: int, y: int, z: int) -> None:
+    for row in range(first_row, last_row + 1):
+        at = _ROW_SIZE * row
+        _VALUES[row] = (
+            shift[at] + mul(shift[at + 1], x) + mul(shift[at + 2], y) + mul(shift[at + 3], z)
+        )
+
+
+@inline
+def _to_dmm(displacement: int) -> int:
+    return (mul(displacement, _SIXTEENTH_DMM_PER_UNIT) + 10) >> 4
+
+
+def displacement_dmm(shift: Words, axis: int, xyz: Words) -> int:
+    """Along X, Y or Z, as `axis` is 0, 1 or 2."""
+    _evaluate(shift, axis, axis, xyz[_DX], xyz[_DY], xyz[_DZ])
+    return _to_dmm(_VALUES[axis])
 
 
 @viper
 def apply_shift(shift: Words, source: Words, target: Words) -> None:
     """Write the shifted `source` position into `target`, which may be the same one."""
-    k = ptr32(shift)
-    old = ptr32(source)
-    new = ptr32(target)
-    sines_and_cosines(source, shift)
-    sin_lat = k[0]
-    cos_lat = k[1]
-    sin_lon = k[2]
-    cos_lon = k[3]
+    latitude: SineAndCosine = _LATITUDE
+    longitude: SineAndCosine = _LONGITUDE
+    sine_and_cosine(source[LAT_MINUTES], source[LAT_FRACTION], latitude)
+    sine_and_cosine(source[LON_MINUTES], source[LON_FRACTION], longitude)
+    sin_lat = latitude.sin
+    cos_lat = latitude.cos
     sin2 = mul(sin_lat, sin_lat)
     sin4 = mul(sin2, sin2)
-    _evaluate(shift, 4, 8, sin2, sin4, (sin4 >> 15) * (sin2 >> 14))  # its term is tiny
+    _evaluate(shift, _SOURCE_N, _NORTH, sin2, sin4, (sin4 >> 15) * (sin2 >> 14))  # its term is tiny
 
     # GOST (1), good to a few centimetres, then (20) less the identity.
-    height = old[ELLIPSOIDAL_HEIGHT_DMM] // 625 << 2
-    radius = k[_SOURCE_N] + height
+    height = source[ELLIPSOIDAL_HEIGHT_DMM] // 625 << 2
+    radius = _VALUES[_SOURCE_N] + height
     axial = mul(radius, cos_lat)  # the distance from the polar axis
-    z = mul(radius - mul(k[_SOURCE_N], k[_SOURCE_E2]), sin_lat)
-    _evaluate(shift, 1, 4, mul(axial, cos_lon), mul(axial, sin_lon), z)
+    z = mul(radius - mul(_VALUES[_SOURCE_N], shift[_SOURCE_E2]), sin_lat)
+    _evaluate(shift, _DX, _DZ, mul(axial, longitude.cos), mul(axial, longitude.sin), z)
 
     # Across the meridian plane.
-    dx = k[_DX]
-    dy = k[_DY]
-    outward = mul(dx, cos_lon) + mul(dy, sin_lon)
-    east = mul(dy, cos_lon) - mul(dx, sin_lon)
-    lat_minutes = old[LAT_MINUTES]
-    new[LON_MINUTES] = old[LON_MINUTES]
-    new[LON_FRACTION] = old[LON_FRACTION]
+    dx = _VALUES[_DX]
+    dy = _VALUES[_DY]
+    outward = mul(dx, longitude.cos) + mul(dy, longitude.sin)
+    east = mul(dy, longitude.cos) - mul(dx, longitude.sin)
+    lat_minutes = source[LAT_MINUTES]
+    target[LON_MINUTES] = source[LON_MINUTES]
+    target[LON_FRACTION] = source[LON_FRACTION]
     if lat_minutes > -_POLAR_MINUTES and lat_minutes < _POLAR_MINUTES:
         outward += _turn_east(target, axial + (outward >> _RADIUS_BITS), _RADIUS_BITS, east)
     else:
         outward = _turn_near_pole(source, target, radius, ONE - sin2, outward, east)
 
     # Within the meridian plane, about the centre of curvature of the target's meridian.
-    dz = k[_DZ]
-    north = mul(dz + mul(k[_NORTH], sin_lat), cos_lat) - mul(outward, sin_lat)
-    up = mul(dz, sin_lat) + mul(outward, cos_lat) + k[_UP]
-    radius = k[_TARGET_M] + height + (up >> _RADIUS_BITS)
+    dz = _VALUES[_DZ]
+    north = mul(dz + mul(_VALUES[_NORTH], sin_lat), cos_lat) - mul(outward, sin_lat)
+    up = mul(dz, sin_lat) + mul(outward, cos_lat) + _VALUES[_UP]
+    radius = _VALUES[_TARGET_M] + height + (up >> _RADIUS_BITS)
     radius += (north >> 15) * ((sin_lat >> 15) * (cos_lat >> 14) >> 15) // 204_000  # M at mid-arc
     angle = div(north, radius)  # Q41 radians
     up += (angle + 0x4000 >> 15) * (north + 0x4000 >> 15) >> _RADIUS_BITS  # chord against arc
-    rise_dmm = (mul(up, _SIXTEENTH_DMM_PER_UNIT) + 10) >> 4
-    new[ELLIPSOIDAL_HEIGHT_DMM] = old[ELLIPSOIDAL_HEIGHT_DMM] + rise_dmm
+    target[ELLIPSOIDAL_HEIGHT_DMM] = source[ELLIPSOIDAL_HEIGHT_DMM] + _to_dmm(up)
 
-    lat_fraction = old[LAT_FRACTION] + ((mul(angle, _QUARTERS_PER_Q41_RADIAN) + 3) >> 2)
+    lat_fraction = source[LAT_FRACTION] + ((mul(angle, _QUARTERS_PER_Q41_RADIAN) + 3) >> 2)
     lat_minutes += lat_fraction // FRACTION
     lat_fraction %= FRACTION
     if lat_minutes >= QUARTER_TURN or lat_minutes < -QUARTER_TURN:  # only by rounding
         lat_minutes = QUARTER_TURN if lat_minutes > 0 else -QUARTER_TURN
         lat_fraction = 0
-    new[LAT_MINUTES] = lat_minutes
-    new[LAT_FRACTION] = lat_fraction
+    target[LAT_MINUTES] = lat_minutes
+    target[LAT_FRACTION] = lat_fraction
 
 
 def _turn_near_pole(
@@ -163,7 +177,7 @@ def _turn_near_pole(
     return outward + _turn_east(target, x, scale, east)
 
 
-def _series(total: int, tangent: int, is_bulge: int) -> int:
+def _series(total: int, tangent: int, is_bulge: bool) -> int:
     """`total` times atan(t) / t, or for the bulge times 2 (sqrt(1 + t^2) - 1) / t^2. |t| <= 1/2."""
     tangent = mul(tangent, tangent)
     term = total
@@ -196,8 +210,8 @@ def _turn_east(position: Words, x: int, scale: int, east: int) -> int:
     arc = _QUARTERS_PER_Q41_RADIAN
     bulge = ONE >> 1
     if tangent > _SMALL_TANGENT or tangent < -_SMALL_TANGENT:
-        arc = _series(arc, tangent, 0)
-        bulge = _series(bulge, tangent, 1)
+        arc = _series(arc, tangent, False)
+        bulge = _series(bulge, tangent, True)
 
     # Undo the scale one bit at a time, carrying into the minutes.
     quarters = mul(scaled_tangent, arc) + 1
@@ -209,9 +223,8 @@ def _turn_east(position: Words, x: int, scale: int, east: int) -> int:
         if quarters >= _QUARTERS:
             quarters -= _QUARTERS
             turned += 1
-    out = ptr32(position)
-    fraction = out[LON_FRACTION] + ((quarters + 2) >> 2)
-    turned += out[LON_MINUTES] + fraction // FRACTION
-    out[LON_MINUTES] = (turned + HALF_TURN) % TURN - HALF_TURN
-    out[LON_FRACTION] = fraction % FRACTION
+    fraction = position[LON_FRACTION] + ((quarters + 2) >> 2)
+    turned += position[LON_MINUTES] + fraction // FRACTION
+    position[LON_MINUTES] = (turned + HALF_TURN) % TURN - HALF_TURN
+    position[LON_FRACTION] = fraction % FRACTION
     return mul(mul(east, tangent), bulge)

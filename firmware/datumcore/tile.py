@@ -3,60 +3,50 @@
 import struct
 from binascii import crc32
 
-from .compat import Words, const, ptr32, viper
-from .fixed import ONE, div, mul, words
-from .position import LAT_MINUTES, LON_MINUTES
+from .compat import Record, viper
+from .fixed import ONE, div, mul
 
-_VERSION = const(1)
-_HEADER_SIZE = const(48)
-_DEGREE = const(360_000)  # a tile's angles are in 0.01 arcsecond
-_SUBSTEP_BITS = const(7)  # positions are taken to 2^-7 of that, 2.4 mm; 10 degrees are then < 2^29
+_VERSION = 1
+_HEADER_SIZE = 48
+_DEGREE = 360_000  # a tile's angles are in 0.01 arcsecond
+_SUBSTEP_BITS = 7  # positions are taken to 2^-7 of that, 2.4 mm; 10 degrees are then < 2^29
 
-# `Tile.grid`. The rows' value of a pair is at LAT_MINUTES past its index, the columns' at
-# LON_MINUTES past it.
-_ORIGIN = const(0)
-_STEP = const(1)
-_SPAN = const(4)
-_SCALE = const(5)  # shifts a step into 2^28 to 2^29
-_RECIPROCAL = const(8)  # 2^57 over that
 
-# What `locate` finds, at the same indices as an angle's minutes and fraction.
-ROW = const(0)
-NORTHWARD = const(1)  # Q29, within the cell
-COLUMN = const(2)
-EASTWARD = const(3)
+class Axis(Record):
+    """A tile's rows, or its columns."""
+
+    origin = 0
+    step = 0
+    span = 0
+    scale = 0  # shifts a step into 2^28 to 2^29
+    reciprocal = 0  # 2^57 over that
+    # What `locate` finds.
+    cell = 0
+    within = 0  # Q29
 
 
 @viper
-def locate(grid: Words, position: Words, cell: Words) -> bool:
-    """Fill `cell`; False if the position is outside the grid."""
-    axes = ptr32(grid)
-    angles = ptr32(position)
-    out = ptr32(cell)
-    for axis in range(LAT_MINUTES, LON_MINUTES + 1, 2):
-        hundredths = angles[axis + 1] * 3 // 50_000
-        rest = angles[axis + 1] * 3 - hundredths * 50_000
-        offset = (angles[axis] * 6000 + hundredths - axes[axis + _ORIGIN]) % (360 * _DEGREE)
-        if offset + (1 if rest else 0) > axes[axis + _SPAN]:
-            return False
-        step = axes[axis + _STEP]
-        out[axis] = offset // step
-        part = (offset - out[axis] * step << _SUBSTEP_BITS) + (rest << _SUBSTEP_BITS) // 50_000
-        out[axis + 1] = mul(part << axes[axis + _SCALE], axes[axis + _RECIPROCAL]) << 1
+def locate(axis: Axis, minutes: int, fraction: int) -> bool:
+    """Find an angle's cell; False if it is outside the grid."""
+    hundredths = fraction * 3 // 50_000
+    rest = fraction * 3 - hundredths * 50_000
+    offset = (minutes * 6000 + hundredths - axis.origin) % (360 * _DEGREE)
+    if offset + (1 if rest else 0) > axis.span:
+        return False
+    axis.cell = offset // axis.step
+    part = (offset - axis.cell * axis.step << _SUBSTEP_BITS) + (rest << _SUBSTEP_BITS) // 50_000
+    axis.within = mul(part << axis.scale, axis.reciprocal) << 1
     return True
 
 
-def _describe_axis(grid: Words, axis: int, origin: int, step: int, cells: int) -> None:
+def _new_axis(origin: int, step: int, cells: int) -> Axis:
     if not (100 <= step <= 10 * _DEGREE and max(step * cells, abs(origin)) <= 380 * _DEGREE):
         raise ValueError("is corrupt")
-    grid[axis + _ORIGIN] = origin
-    grid[axis + _STEP] = step
-    grid[axis + _SPAN] = step * cells
-    while step << (_SUBSTEP_BITS + grid[axis + _SCALE]) < ONE >> 1:
-        grid[axis + _SCALE] += 1
-    grid[axis + _RECIPROCAL] = min(
-        ONE, div(ONE >> 1, step << (_SUBSTEP_BITS + grid[axis + _SCALE]))
-    )
+    scale = 0
+    while step << (_SUBSTEP_BITS + scale) < ONE >> 1:
+        scale += 1
+    reciprocal = min(ONE, div(ONE >> 1, step << (_SUBSTEP_BITS + scale)))
+    return Axis(origin=origin, step=step, span=step * cells, scale=scale, reciprocal=reciprocal)
 
 
 class Tile:
@@ -93,9 +83,8 @@ class Tile:
             crc = crc32(chunk, crc)
             left -= len(chunk)
 
-        self.grid = words(12)
-        _describe_axis(self.grid, LAT_MINUTES, south, lat_step, rows)
-        _describe_axis(self.grid, LON_MINUTES, west, lon_step, columns)
+        self.rows = _new_axis(south, lat_step, rows)
+        self.columns = _new_axis(west, lon_step, columns)
         self.blocks_per_row: int = (columns + 11) >> 3
         self.unit_dmm: int = unit
         self.directory: int = directory

@@ -5,12 +5,12 @@ in half turns, so both are about 1 at most, and the last place is under 0.005 mm
 Operations work in place and return the number, so they chain and allocate nothing.
 """
 
-from .compat import const, viper
+from .compat import viper
 from .position import DMM, HALF_TURN
 
-_LIMB = const(0x3FFF)
-_LOW = const(0xFFFFFFF)
-_UNIT = const(1 << 14)  # `high` of the number 1
+_LIMB = 0x3FFF
+_LOW = 0xFFFFFFF
+_UNIT = 1 << 14  # `high` of the number 1
 
 
 class Wide:

@@ -1,91 +1,107 @@
 """Writing sentences. Each function puts bytes at `dst[at]` and returns the offset after them."""
 
-from .compat import const, ptr8, ptr32, viper
-from .fixed import words
-from .position import FRACTION
+from .compat import inline, viper
+from .field import POWERS_OF_TEN, Field
+from .position import BILLION, DMM
+from .sentence import Sentence, has_ending
 
-# A number's form is a sum: its decimals, WIDTH times its least count of whole digits (1 to 9), and
-# any of these.
-WIDTH = const(16)
-_NEGATIVE = const(0x100)
-NORTH_SOUTH = const(0x400)  # for the sign, a comma, a letter and another comma follow
-EAST_WEST = const(0x600)
-DEGREES = const(0x800)  # minutes are written as `dddmm`
-
-# By the count of decimals, what the last digit is worth in a fraction.
-LAST_DIGITS = words([10 ** max(0, 8 - decimals) for decimals in range(16)])
+_READ_DECIMALS = 9  # zeros are written past these
 
 
 @viper
+@inline
 def put_bytes(dst: bytearray, at: int, text: bytes | bytearray, start: int, end: int) -> int:
     """Copies upwards, so it can also move bytes towards the start of one buffer."""
-    out = ptr8(dst)
-    data = ptr8(text)
-    at -= start
-    while start < end:
-        out[at + start] = data[start]
+    while start != end:
+        dst[at] = text[start]
+        at += 1
         start += 1
-    return at + end
+    return at
+
+
+@inline
+def put_char(dst: bytearray, at: int, char: int) -> int:
+    dst[at] = char
+    return at + 1
+
+
+@inline
+def _put_digits(dst: bytearray, at: int, value: int, digits: int) -> int:
+    end = at + digits
+    place = end
+    while place != at:
+        place -= 1
+        tens = value // 10
+        dst[place] = ord("0") + value - tens * 10
+        value = tens
+    return end
 
 
 @viper
-def put_number(dst: bytearray, at: int, whole: int, fraction: int, form: int) -> int:
-    """`whole` + `fraction` / 10^8, rounded half away from zero. |whole| < 10^9, fraction >= 0."""
-    out = ptr8(dst)
+def put_number(dst: bytearray, at: int, whole: int, billionths: int, field: Field) -> int:
+    """`whole` + `billionths` / 10^9, as `field` is written; that is left with the number's sign.
+
+    It is rounded half away from zero. |whole| < 10^9 and 0 <= billionths <= 10^9.
+    """
+    field.sign = 1
     if whole < 0:
+        field.sign = -1
         whole = -1 - whole
-        fraction = FRACTION - fraction
-        form += _NEGATIVE
-    power = ptr32(LAST_DIGITS)[form & 15]
-    fraction += power >> 1  # the digits below are cut off
-    if fraction >= FRACTION:
+        billionths = BILLION - billionths
+    decimals = min(field.decimals, _READ_DECIMALS)
+    last_place = POWERS_OF_TEN[_READ_DECIMALS - decimals]
+    billionths += (last_place >> 1) - BILLION
+    if billionths < 0:
+        billionths += BILLION
+    else:
         whole += 1
-        fraction -= FRACTION
-    if whole == 0 and fraction < power:
-        form &= ~_NEGATIVE
-    if form & DEGREES:
-        whole += whole // 60 * 40
-    if form >> 8 == _NEGATIVE >> 8:
-        out[at] = 0x2D
-        at += 1
+    fraction = billionths // last_place
+    if whole == 0 and fraction == 0:
+        field.sign = 1
 
-    power = ptr32(LAST_DIGITS)[9 - (form >> 4 & 15)]
-    while power * 10 <= whole:
-        power *= 10
-    while power:
-        digit = whole // power
-        whole -= digit * power
-        power //= 10
-        out[at] = 0x30 + digit
-        at += 1
-    if form & 15:
-        out[at] = 0x2E
-        at += 1
-    while form & 15:
-        digit = fraction // (FRACTION // 10)
-        fraction = (fraction - digit * (FRACTION // 10)) * 10
-        form -= 1
-        out[at] = 0x30 + digit
-        at += 1
+    if field.sign < 0 and not field.is_unsigned:
+        at = put_char(dst, at, ord("-"))
+    if field.has_minutes:
+        whole += whole // 60 * (100 - 60)
+    digits = field.width
+    while whole >= POWERS_OF_TEN[digits]:
+        digits += 1
+    at = _put_digits(dst, at, whole, digits)
+    if decimals:
+        at = put_char(dst, at, ord("."))
+        at = _put_digits(dst, at, fraction, decimals)
+        for _ in range(decimals, field.decimals):
+            at = put_char(dst, at, ord("0"))
+    return at
 
-    if form & NORTH_SOUTH == 0:
-        return at
-    digit = ptr8(b"NSEW")[form >> 8 & 3]
-    out[at] = 0x2C
-    out[at + 1] = digit
-    out[at + 2] = 0x2C
-    return at + 3
+
+@inline
+def put_length(dst: bytearray, at: int, length_dmm: int, field: Field) -> int:
+    metres = length_dmm // DMM
+    return put_number(dst, at, metres, (length_dmm - metres * DMM) * (BILLION // DMM), field)
+
+
+@inline
+def _hex_digit(value: int) -> int:
+    return ord("0") + value if value < 10 else ord("A") - 10 + value
 
 
 @viper
 def put_checksum(dst: bytearray, at: int, dollar: int) -> int:
     """Of the sentence that begins at dst[dollar]."""
-    out = ptr8(dst)
     checksum = 0
     for index in range(dollar + 1, at):
-        checksum ^= out[index]
-    digits = ptr8(b"0123456789ABCDEF")
-    out[at] = 0x2A
-    out[at + 1] = digits[checksum >> 4]
-    out[at + 2] = digits[checksum & 15]
-    return at + 3
+        checksum ^= dst[index]
+    dst[at] = ord("*")
+    dst[at + 1] = _hex_digit(checksum >> 4)
+    dst[at + 2] = _hex_digit(checksum & 15)
+    return at + len("*hh")
+
+
+@viper
+def put_ending(dst: bytearray, at: int, text: bytearray, sentence: Sentence) -> int:
+    """The line ending of `sentence`, or CR LF if it has none."""
+    if has_ending(sentence):
+        return put_bytes(dst, at, text, sentence.ending, sentence.end)
+    at = put_char(dst, at, ord("\r"))
+    return put_char(dst, at, ord("\n"))

@@ -1,7 +1,7 @@
 """What a stream is converted to. The board and the reference both work from one `Settings`."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args
 
 from datumlink.errors import InputError
@@ -93,7 +93,7 @@ class Settings:
             "decimals": self.decimals,
             "dtm": self.dtm,
             "empty_separation": self.empty_separation,
-            "gauss_kruger": asdict(self.gauss_kruger) if self.gauss_kruger else None,
+            "gauss_kruger": self.gauss_kruger.to_dict() if self.gauss_kruger else None,
             **{name: getattr(self, name) for name in _LATER_FIELDS},
             "allow": list(self.allow),
         }

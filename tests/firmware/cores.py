@@ -1,15 +1,18 @@
-"""The core under CPython with checked pointers, and the reference to set beside it."""
+"""The core under CPython: as written, and as lowered for viper with its pointers checked."""
 
+import importlib
+import sys
 import tempfile
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from sys import modules
-from unittest import mock
 
 import datumcore
+from datumlink._resources import FIRMWARE_DIR
+from datumlink.compiler._lowering import lower
 from datumlink.compiler.build import build_files, write_files
-from datumlink.geoid import Box, build_tile, egm2008
+from datumlink.compiler.mpy import module_names
+from datumlink.geoid import Box, build_tile, p1511
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 
@@ -20,13 +23,13 @@ def settings(source="wgs84", target="sk42", **options):
 
 @cache
 def tile(*box):
-    return build_tile(egm2008(), Box(*box))
+    return build_tile(p1511(), Box(*box))
 
 
 @cache
 def world():
     """A coarse tile, so that small changes of position reach other cells and blocks."""
-    return build_tile(egm2008(), Box(-90, -180, 90, 180), 30_000)
+    return build_tile(p1511(), Box(-90, -180, 90, 180), 30_000)
 
 
 class CheckedPointer:
@@ -45,29 +48,42 @@ class CheckedPointer:
         self._buffer[index] = value
 
 
-@contextmanager
-def checked_pointers():
-    with ExitStack() as stack:
-        for name, module in list(modules.items()):
-            for cast in ("ptr8", "ptr16", "ptr32"):
-                if name.startswith("datumcore.") and hasattr(module, cast):
-                    stack.enter_context(mock.patch.object(module, cast, CheckedPointer))
-        yield
+_PRELUDE = """
+from __future__ import annotations
+from types import SimpleNamespace
+from tests.firmware.cores import CheckedPointer as ptr8, CheckedPointer as ptr32
+micropython = SimpleNamespace(viper=lambda function: function)
+"""
+
+
+@cache
+def checked_core():
+    """The text that mpy-cross gets for a Pico, imported here."""
+    folder = tempfile.TemporaryDirectory()
+    package = Path(folder.name, "checked_datumcore")
+    package.mkdir()
+    for name in module_names():
+        text = lower(FIRMWARE_DIR / "datumcore" / f"{name}.py", "armv6m")
+        (package / f"{name}.py").write_text(_PRELUDE + text, "utf-8")
+    sys.path.append(folder.name)
+    core = importlib.import_module(package.name)
+    core.folder = folder  # optional modules are imported later
+    return core
 
 
 @contextmanager
-def loaded(files):
+def loaded(files, core=datumcore):
     with tempfile.TemporaryDirectory() as folder:
         write_files(files, folder)
-        bridge = datumcore.load(Path(folder, "datumlink.json").as_posix())
+        bridge = core.load(Path(folder, "datumlink.json").as_posix())
         try:
             yield bridge
         finally:
             bridge.close()
 
 
-def bridge_for(chosen, tiles):
-    return loaded(build_files(chosen, tiles))
+def bridge_for(chosen, tiles, core=datumcore):
+    return loaded(build_files(chosen, tiles), core)
 
 
 def stream(bridge, data, chunk_size=datumcore.IN_SIZE):

@@ -40,11 +40,16 @@ def test_div(a, b):
 
 @given(minutes, fractions)
 def test_sines_and_cosines(whole, fraction):
-    results = fixed.words(4)
-    fixed.sines_and_cosines(fixed.words([0, 0, whole, fraction]), results)
-    assert list(results[:2]) == [0, ONE]
-    assert abs(results[2] - ONE * math.sin(radians(whole, fraction))) <= 6
-    assert abs(results[3] - ONE * math.cos(radians(whole, fraction))) <= 6
+    result = fixed.SineAndCosine()
+    fixed.sine_and_cosine(whole, fraction, result)
+    assert abs(result.sin - ONE * math.sin(radians(whole, fraction))) <= 6
+    assert abs(result.cos - ONE * math.cos(radians(whole, fraction))) <= 6
+
+
+def test_the_sine_and_cosine_of_zero_are_exact():
+    result = fixed.SineAndCosine()
+    fixed.sine_and_cosine(0, 0, result)
+    assert (result.sin, result.cos) == (0, ONE)
 
 
 @given(wides, wides, st.integers(1, 2**14 - 1))

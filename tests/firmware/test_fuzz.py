@@ -18,7 +18,7 @@ from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.verify import compare_streams
 from hil.benchmarks import tracks
 from hil.benchmarks.runtimes import FASTEST, Build
-from tests.firmware.cores import bridge_for, checked_pointers, loaded, settings, stream, tile
+from tests.firmware.cores import bridge_for, checked_core, loaded, settings, stream, tile
 from tests.firmware.samples import BODIES, damaged_stream
 from tests.geoid.grids import with_right_checksum
 from tests.support import sentence
@@ -35,13 +35,15 @@ GOOD = sentence(BODIES[0])
         settings(
             target="gsk2011", empty_separation="ellipsoidal", gauss_kruger=GaussKruger(zone=7)
         ),
-        settings(target="wgs84", decimals=2),
+        settings(target="wgs84", decimals=2, ubx="keep", pgrmz="keep"),
+        settings(strict=True, allow=("WPL", "!AIVDM", "UBX-0D"), gauss_kruger=GaussKruger()),
+        settings(antenna_height_m=2.0475, zero_separation="empty", decimals=7),
     ],
-    ids=["defaults", "msl", "gauss-kruger", "same-datum"],
+    ids=["defaults", "msl", "gauss-kruger", "same-datum", "strict", "antenna"],
 )
 def test_the_core_and_the_reference_agree_on_damaged_streams(chosen):
     tiles = [tile(55, 37, 56, 38), tile(-40, -20, 0, 0)]
-    with bridge_for(chosen, tiles) as bridge, checked_pointers():
+    with bridge_for(chosen, tiles, checked_core()) as bridge:
         for seed in range(SEEDS):
             data = damaged_stream(seed)
             output, counters = stream(bridge, data)
@@ -53,7 +55,7 @@ def test_the_core_and_the_reference_agree_on_damaged_streams(chosen):
 
 @pytest.fixture(scope="module")
 def bridge():
-    with bridge_for(settings(), [tile(55, 37, 56, 38)]) as bridge:
+    with bridge_for(settings(), [tile(55, 37, 56, 38)], checked_core()) as bridge:
         yield bridge
 
 
@@ -65,8 +67,7 @@ fragments = st.sampled_from(
 @hypothesis_settings(deadline=None, derandomize=True)
 @given(st.lists(st.binary(max_size=12) | fragments, max_size=40).map(b"".join), st.integers(1, 256))
 def test_noise_passes_and_never_hides_the_next_sentence(bridge, noise, chunk_size):
-    with checked_pointers():
-        output, counters = stream(bridge, noise + GOOD, chunk_size)
+    output, counters = stream(bridge, noise + GOOD, chunk_size)
     assert compare_streams(noise + GOOD, output, settings(), tile(55, 37, 56, 38)).passed
     assert counters["rewritten"] == 1
 
@@ -101,7 +102,7 @@ def test_damaged_tiles_with_a_right_checksum(tmp_path):
     outcomes = set()
     for seed in range(SEEDS):
         damaged = {name: mutated_tile(whole.data, seed)}
-        with loaded(files | damaged) as bridge, checked_pointers():
+        with loaded(files | damaged, checked_core()) as bridge:
             output, counters = stream(bridge, given)
             outcomes.add((bool(bridge.tile_errors), "outside_tile" in counters))
         assert counters["rewritten"] == 24

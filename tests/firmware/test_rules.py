@@ -1,7 +1,6 @@
 """The stream rules on the viper build, with expected values from PROJ and from arithmetic."""
 
 import numpy as np
-import pyproj
 import pytest
 
 from datumlink.geoid import Box, build_tile, load_grid
@@ -12,12 +11,8 @@ from hil.frames import rtcm, ubx
 from tests.firmware.cores import settings, tile
 from tests.firmware.samples import AT, BODIES
 from tests.geoid.grids import write_gtx
+from tests.pipelines import sk42_to_wgs84
 from tests.support import sentence
-
-EPSG_5044 = pyproj.Transformer.from_pipeline(
-    "+proj=pipeline +step +proj=cart +ellps=krass +step +proj=helmert +x=23.57 +y=-140.95 +z=-79.8 "
-    "+ry=-0.35 +rz=-0.79 +s=-0.22 +convention=coordinate_frame +step +inv +proj=cart +ellps=WGS84"
-)
 
 
 def gga(position=AT, heights="100.0,M,10.0,M", time="120000.00"):
@@ -57,7 +52,7 @@ def test_a_shift_carries(run, position, begins):
     for field, start in zip(output.decode().split(",")[2:6], begins, strict=True):
         assert field.startswith(start)
     lat_deg, lon_deg, _, _ = read_ggas(given)[:, 0]
-    expected_lon_deg, expected_lat_deg, expected_m = EPSG_5044.transform(lon_deg, lat_deg, 110)
+    expected_lat_deg, expected_lon_deg, expected_m = sk42_to_wgs84(lat_deg, lon_deg, 110)
     lat_deg, lon_deg, altitude_m, separation_m = read_ggas(output)[:, 0]
     assert (lat_deg, lon_deg) == pytest.approx((expected_lat_deg, expected_lon_deg), abs=2e-9)
     assert (altitude_m, separation_m) == pytest.approx((100, expected_m - 100), abs=2e-4)
@@ -156,7 +151,9 @@ def test_a_line_that_never_ends(heights):
         (sentence(gga("5560.0,N,03737.0,E")), "bad_field"),
         (sentence(gga("9000.1,N,03737.0,E")), "bad_field"),
         (sentence(gga(heights="100.0,F,10.0,F")), "bad_field"),
-        (sentence(gga().replace(",1,09", ",0,09")), "no_fix"),
+        (sentence(gga(",,,")), "no_fix"),
+        (sentence(gga("0000.0000,N,00000.0000,E")), "no_fix"),
+        (sentence(gga("8960.0,N,03737.0,E").replace(",1,09", ",0,09")), "no_fix"),
         (sentence(gga(heights="99990.1,M,10.0,M")), "out_of_range"),
         (sentence(gga(heights="-1010.1,M,10.0,M")), "out_of_range"),
         (sentence("GPWPL,4917.16,N,12310.64,W,003"), "left_alone"),
@@ -164,11 +161,6 @@ def test_a_line_that_never_ends(heights):
 )
 def test_what_passes_unchanged_is_counted(run, given, counter):
     assert run(given, settings()) == (given, {counter: 1})
-
-
-def test_nav_pvt_is_counted_as_left_alone(run):
-    frame = ubx(bytes(92), b"\x01\x07")
-    assert run(frame, settings()) == (frame, {"frames": 1, "left_alone": 1})
 
 
 def test_a_tile_from_175_e_to_175_w(run):
@@ -205,5 +197,5 @@ def test_every_kind_of_sentence(run):
     given = b"".join(map(sentence, BODIES))
     output, counters = run(given, settings(), [tile(55, 37, 56, 38)])
     assert compare_streams(given, output, settings(), tile(55, 37, 56, 38)).passed
-    assert counters["rewritten"] == 14
+    assert counters["rewritten"] == 19
     assert AT.encode() not in output

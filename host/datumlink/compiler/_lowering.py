@@ -1,50 +1,46 @@
 """Turn the firmware's typed source into what mpy-cross compiles best.
 
-For every build, constants are folded across modules, whatever serves only type checkers goes, and
-the modules that `import datumcore` always loads become one, which saves 3 kB of flash and of heap.
-For bytecode, the markers and pointer casts go too. `_viper` prepares functions for native code.
+The steps are `_folding`, `_inlining`, `_records` and, for native code, `_viper`. The modules that
+`import datumcore` always loads become one, which saves 3 kB of flash and of heap.
 """
 
 import ast
 from functools import cache
 from pathlib import Path
 
-from datumlink.compiler._viper import (
-    POINTER_CASTS,
-    callee_of,
-    make_viper,
-    name_of,
-    parse_expression,
-    paste_calls,
-)
+from datumlink.compiler._folding import folded, imported_path, parse
+from datumlink.compiler._inlining import BUILT_INS, Callees, paste_calls
+from datumlink.compiler._records import flatten_records, records_in
+from datumlink.compiler._syntax import functions_in, marks_of, name_of, type_name
+from datumlink.compiler._viper import make_viper
 
 _MARKS = {"viper", "inline"}
+_CASTS = {"bytes": "ptr8", "bytearray": "ptr8", "Words": "ptr32"}
 
 
 def lower(path: Path, arch: str | None) -> str:
     """The source of the module at `path`, ready for mpy-cross."""
-    merged = merged_modules(path.parent)
-    tree = ast.Module([], [])
-    for part in merged if path in merged else [path]:
-        for node in _Folder(part).visit(_parse(part)).body:
-            if isinstance(node, ast.ImportFrom) and _imported_path(part, node) in merged:
-                if path in merged:
-                    continue
-                node.module = None
-            tree.body.append(node)
-    _check_names_differ(tree)
-    inlined = _inline_functions(path.parent)
-    for function in [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]:
-        marks = {name_of(mark) for mark in function.decorator_list}
+    core = _core(path.parent)
+    tree = _core(path.parent) if path.stem == "__init__" else folded(path)
+    records = records_in(core) | records_in(tree)
+    inlined = _inline_functions(core) | _inline_functions(tree)
+    # A function that is also @viper is kept, and called, where speed matters less than size.
+    always = {name: callee for name, callee in inlined.items() if "viper" not in marks_of(callee)}
+    if arch:
+        inlined |= {callee.name: callee for callee in functions_in(ast.parse(BUILT_INS))}
+    _Pruner(path, {*always, *records}).visit(tree)
+    for function in functions_in(tree):
+        paste_calls(function, inlined if "viper" in marks_of(function) else always)
+    flatten_records(tree, records)
+
+    casts = _CASTS | dict.fromkeys(records, "ptr32")
+    for function in functions_in(tree):
+        is_native = arch and "viper" in marks_of(function)
         function.decorator_list = [m for m in function.decorator_list if name_of(m) not in _MARKS]
-        # Pasting adds locals. As bytecode that pays only where it saves several calls.
-        calls = sum(callee_of(node) in inlined for node in ast.walk(function))
-        if "viper" in marks and (arch or calls > 2):
-            paste_calls(function, inlined)
-        if "viper" in marks and arch:
-            make_viper(function, is_64_bit=arch == "x64")
-        else:
-            _Uncaster().visit(function)
+        if is_native:
+            make_viper(function, casts, _global_types(tree), is_64_bit=arch == "x64")
+    if path.stem != "__init__" and "words" in map(name_of, ast.walk(tree)):
+        tree.body[:0] = ast.parse("from . import words").body  # records are made with it
     return ast.unparse(ast.fix_missing_locations(tree))
 
 
@@ -54,8 +50,8 @@ def merged_modules(package: Path) -> list[Path]:
     order: list[Path] = []
 
     def add(path: Path) -> None:
-        for node in _parse(path).body:
-            if (other := _imported_path(path, node)) and other.stem != "compat":
+        for node in parse(path).body:
+            if (other := imported_path(path, node)) and other.stem != "compat":
                 add(other)
         if path not in order:
             order.append(path)
@@ -64,100 +60,51 @@ def merged_modules(package: Path) -> list[Path]:
     return order
 
 
-def _imported_path(path: Path, node: ast.AST) -> Path | None:
-    if isinstance(node, ast.ImportFrom) and node.level == 1:
-        return path.with_name(f"{node.module or '__init__'}.py")
-    return None
-
-
-def _check_names_differ(tree: ast.Module) -> None:
-    names = [node.name for node in tree.body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
-    names += [name_of(node.targets[0]) for node in tree.body if isinstance(node, ast.Assign)]
+def _core(package: Path) -> ast.Module:
+    body = [
+        node
+        for path in merged_modules(package)
+        for node in folded(path).body
+        if not imported_path(path, node)
+    ]
+    names = [node.name for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    names += [name_of(node.targets[0]) for node in body if isinstance(node, ast.Assign)]
+    names += [name_of(node.target) for node in body if isinstance(node, ast.AnnAssign)]
     if twice := {name for name in names if name and names.count(name) > 1}:
         raise NameError(f"two merged firmware modules define {', '.join(sorted(twice))}")
+    return ast.Module(body, [])
 
 
-def _parse(path: Path) -> ast.Module:
-    return ast.parse(path.read_text("utf-8"))
+def _inline_functions(tree: ast.Module) -> Callees:
+    # Parsed anew, so that a callee stays as written while its own copy is lowered.
+    marked = [node for node in functions_in(tree) if "inline" in marks_of(node)]
+    callees = {callee.name: callee for callee in functions_in(ast.parse(_text_of(marked)))}
+    if len(callees) < len(marked):
+        raise NameError("two @inline functions have one name")
+    return callees
 
 
-@cache
-def _constants(path: Path) -> dict[str, int]:
-    """The module's upper-case integers, its own and those it imports from its package."""
-    found: dict[str, int] = {}
-    for node in _parse(path).body:
-        if isinstance(node, ast.ImportFrom) and (other := _imported_path(path, node)):
-            theirs = _constants(other)
-            found |= {item.name: theirs[item.name] for item in node.names if item.name in theirs}
-        elif isinstance(node, ast.Assign) and name_of(node.targets[0]).isupper():
-            try:
-                value = eval(ast.unparse(node.value), {"__builtins__": {}, "const": int, **found})
-            except NameError:  # computed on the board
-                continue
-            if type(value) is int:
-                found[name_of(node.targets[0])] = value
-    return found
+def _text_of(functions: list[ast.FunctionDef]) -> str:
+    return "\n".join(map(ast.unparse, functions))
 
 
-class _Folder(ast.NodeTransformer):
-    """Replaces constants by their values. Only those in `__all__` keep a name, which costs heap."""
+def _global_types(tree: ast.Module) -> dict[str, str]:
+    declared = (node for node in tree.body if isinstance(node, ast.AnnAssign))
+    return {name_of(node.target): type_name(node.annotation) for node in declared}
 
-    def __init__(self, path: Path) -> None:
-        self._values = _constants(path)
 
-    def visit_Module(self, node: ast.Module) -> ast.Module:
-        public: tuple[str, ...] = ()
-        for statement in node.body:
-            if isinstance(statement, ast.Assign) and name_of(statement.targets[0]) == "__all__":
-                public = ast.literal_eval(statement.value)
-        self.generic_visit(node)
-        for name in sorted(self._values.keys() & public):
-            node.body += ast.parse(f"{name} = {self._values[name]}").body
-        return node
+class _Pruner(ast.NodeTransformer):
+    """Drops what is `gone` from a build, and takes the rest of the core from its one module."""
+
+    def __init__(self, path: Path, gone: set[str]) -> None:
+        self._path = path
+        self._gone = gone
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST | None:
+        return None if marks_of(node) == {"inline"} else self.generic_visit(node)
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
-        node.names = [item for item in node.names if item.name not in self._values]
-        return node if node.names and node.module != "compat" else None
-
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
-        name = name_of(node.targets[0])
-        return None if name in self._values or name == "__all__" else self.generic_visit(node)
-
-    def visit_If(self, node: ast.If) -> ast.AST | None:
-        return None if name_of(node.test) == "TYPE_CHECKING" else self.generic_visit(node)
-
-    def visit_Name(self, node: ast.Name) -> ast.AST:
-        # Parsed, so that a negative value is put in brackets wherever it needs them.
-        return parse_expression(str(self._values[node.id])) if node.id in self._values else node
-
-
-@cache
-def _inline_functions(package: Path) -> dict[str, ast.FunctionDef]:
-    return {
-        node.name: node
-        for path in merged_modules(package)
-        for node in _Folder(path).visit(_parse(path)).body
-        if isinstance(node, ast.FunctionDef) and "inline" in map(name_of, node.decorator_list)
-    }
-
-
-class _Uncaster(ast.NodeTransformer):
-    """Drops pointer casts, and the locals that only rename an argument through one."""
-
-    def __init__(self) -> None:
-        self._aliases: dict[str, ast.expr] = {}
-
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
-        is_cast = callee_of(node.value) in POINTER_CASTS
-        self.generic_visit(node)
-        if is_cast and name_of(node.value) and not name_of(node.value).isupper():
-            self._aliases[name_of(node.targets[0])] = node.value
-            return None
-        return node
-
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        return self._aliases.get(node.id, node)
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        self.generic_visit(node)
-        return node.args[0] if callee_of(node) in POINTER_CASTS else node
+        if imported_path(self._path, node) in merged_modules(self._path.parent):
+            node.module = None
+        node.names = [item for item in node.names if item.name not in self._gone]
+        return node if node.names else None

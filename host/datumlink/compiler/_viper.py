@@ -1,134 +1,202 @@
-"""Make one firmware function into viper: paste in `@inline` calls, then add the casts it needs."""
+"""Make one firmware function into viper: pointers for its buffers, and the casts that it needs."""
 
 import ast
 import copy
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-POINTER_CASTS = {"ptr8", "ptr16", "ptr32"}
+from datumlink.compiler._syntax import (
+    body_nodes,
+    callee_of,
+    declared_types,
+    expression,
+    name_of,
+    type_name,
+)
+
+_WORD_TYPES = ("int", "bool")
 
 
-def paste_calls(function: ast.FunctionDef, inlined: dict[str, ast.FunctionDef]) -> None:
-    _Inliner(inlined).visit(function)
-
-
-def make_viper(function: ast.FunctionDef, is_64_bit: bool) -> None:
-    _Caster(function).rewrite(is_64_bit)
-    for node in ast.walk(function):
+def make_viper(
+    function: ast.FunctionDef, casts: dict[str, str], shared: dict[str, str], is_64_bit: bool
+) -> None:
+    """`casts` has the pointer cast of each buffer type, `shared` the types of global buffers."""
+    types = shared | declared_types(function)
+    _Simplifier().visit(function)
+    buffers = {name: casts[kind] for name, kind in types.items() if kind in casts}
+    pointers = _Pointers(function, buffers, set(shared))
+    words = {name for name, kind in types.items() if kind in _WORD_TYPES}
+    _Caster(function, pointers.used, words).rewrite(is_64_bit)
+    for node in body_nodes(function):
         if isinstance(node, ast.If | ast.IfExp | ast.While):
             node.test = _shorter_test(node.test)
+    function.decorator_list.append(expression("micropython.viper"))
 
 
 def _shorter_test(test: ast.expr) -> ast.expr:
-    """Viper makes a comparison into 0 or 1 before it branches; a difference needs no such step."""
+    """Viper makes a comparison into 0 or 1 before it branches; a difference needs no such step.
+
+    Values have 31 bits, so a difference cannot overflow a word.
+    """
     match test:
         case ast.BoolOp(operator, values):
             return ast.BoolOp(operator, [_shorter_test(value) for value in values])
-        case ast.Compare(left, [ast.Eq() | ast.NotEq() as operator], [right]):
-            difference = ast.BinOp(left, ast.Sub(), right)
-            return (
-                ast.UnaryOp(ast.Not(), difference) if isinstance(operator, ast.Eq) else difference
-            )
+        case ast.UnaryOp(ast.Not(), operand):
+            return ast.UnaryOp(ast.Not(), _shorter_test(operand))
+        case ast.Compare(left, [operator], [right]) if type(operator) in _TESTS:
+            if isinstance(operator, ast.Gt | ast.LtE):
+                left, right = right, left
+            if any(isinstance(node, ast.NamedExpr) for node in ast.walk(right)):
+                return test  # its name may be used on the other side
+            is_zero = isinstance(right, ast.Constant) and not right.value
+            difference = left if is_zero else ast.BinOp(left, ast.Sub(), right)
+            return _TESTS[type(operator)](difference)
     return test
 
 
-def name_of(node: ast.AST | None) -> str:
-    return node.id if isinstance(node, ast.Name) else ""
+def _is_negative(value: ast.expr) -> ast.expr:
+    return ast.BinOp(value, ast.RShift(), ast.Constant(31))
 
 
-def callee_of(node: ast.AST) -> str:
-    return name_of(node.func) if isinstance(node, ast.Call) else ""
+_TESTS: dict[type[ast.cmpop], Callable[[ast.expr], ast.expr]] = {
+    ast.NotEq: lambda difference: difference,
+    ast.Eq: lambda difference: ast.UnaryOp(ast.Not(), difference),
+    ast.Lt: _is_negative,
+    ast.Gt: _is_negative,
+    ast.GtE: lambda difference: ast.UnaryOp(ast.Not(), _is_negative(difference)),
+    ast.LtE: lambda difference: ast.UnaryOp(ast.Not(), _is_negative(difference)),
+}
 
 
-def parse_expression(text: str) -> ast.expr:
-    return ast.parse(text, mode="eval").body
+class _Simplifier(ast.NodeTransformer):
+    """Leaves only the forms that viper compiles well, and that `_Caster` knows."""
 
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        assert node.value
+        return ast.Assign([node.target], self.visit(node.value), lineno=0)
 
-class _Inliner(ast.NodeTransformer):
-    def __init__(self, inlined: dict[str, ast.FunctionDef]) -> None:
-        self._inlined = inlined
-        self._calls = 0  # in this statement
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        return ast.Constant(int(node.value)) if isinstance(node.value, bool) else node
 
-    def visit(self, node: ast.AST) -> ast.AST:
-        if isinstance(node, ast.stmt):
-            self._calls = 0  # statements share temporaries, which keeps the stack frame small
+    def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
         self.generic_visit(node)
-        if not isinstance(node, ast.Call) or callee_of(node) not in self._inlined:
+        old = copy.deepcopy(node.target)
+        old.ctx = ast.Load()
+        return ast.Assign([node.target], ast.BinOp(old, node.op, node.value), lineno=0)
+
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        self.generic_visit(node)
+        if len(node.ops) == 1:
             return node
-        callee = self._inlined[callee_of(node)]
-        last = callee.body[-1]
-        assert isinstance(last, ast.Return) and last.value, "@inline takes one expression"
-        self._calls += 1
-        arguments = dict(zip((a.arg for a in callee.args.args), node.args, strict=True))
-        pasted: ast.AST = _Binder(arguments, f"_{self._calls}").visit(copy.deepcopy(last.value))
-        return pasted
+        middles = (m.target if isinstance(m, ast.NamedExpr) else m for m in node.comparators[:-1])
+        lefts = [node.left, *(expression("{}", middle) for middle in middles)]
+        pairs = zip(lefts, node.ops, node.comparators, strict=True)
+        return ast.BoolOp(ast.And(), [ast.Compare(a, [op], [b]) for a, op, b in pairs])
+
+    def visit_While(self, node: ast.While) -> list[ast.stmt]:
+        """Viper compiles the body first, so it must know the type of what the test assigns."""
+        self.generic_visit(node)
+        named = {n.target.id for n in ast.walk(node.test) if isinstance(n, ast.NamedExpr)}
+        return [*ast.parse("\n".join(f"{name} = 0" for name in sorted(named))).body, node]
+
+    def visit_For(self, node: ast.For) -> ast.AST | list[ast.stmt]:
+        self.generic_visit(node)
+        if not isinstance(node.iter, ast.Call) or callee_of(node.iter) != "range":
+            return node
+        if any(isinstance(inner, ast.Continue) for inner in ast.walk(node)):
+            return node
+        bounds = [ast.unparse(bound) for bound in node.iter.args]
+        start, stop, step = (["0"] * (len(bounds) == 1) + bounds + ["1"])[:3]
+        index = name_of(node.target)
+        text = f"{index} = {start}\n"
+        if not (stop.isidentifier() or stop.isdigit()):
+            text, stop = f"{text}{index}_stop = {stop}\n", f"{index}_stop"
+        text += f"while {index} {'>' if step[0] == '-' else '<'} {stop}: {index} = {index} + {step}"
+        statements = ast.parse(text).body
+        loop = statements[-1]
+        assert isinstance(loop, ast.While)
+        loop.body[:0] = node.body
+        return statements
 
 
-class _Binder(ast.NodeTransformer):
-    """Evaluates each argument once, where it is first used, and renames the callee's locals."""
+class _Pointers(ast.NodeTransformer):
+    """Indexes each buffer through a pointer that is cast once.
 
-    def __init__(self, arguments: dict[str, ast.expr], suffix: str) -> None:
-        self._arguments = arguments
-        self._suffix = suffix
+    The buffer itself stays an object: a pointer passed between functions would be boxed, and that
+    allocates on boards whose RAM is at a high address.
+    """
 
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        argument = self._arguments.get(node.id)
-        if isinstance(argument, ast.Name | ast.Constant):
-            return copy.copy(argument)
-        local = ast.Name(node.id + self._suffix)
-        return ast.NamedExpr(local, self._arguments.pop(node.id)) if argument else local
+    def __init__(self, function: ast.FunctionDef, casts: dict[str, str], shared: set[str]) -> None:
+        indexed = {name_of(n.value) for n in body_nodes(function) if isinstance(n, ast.Subscript)}
+        self._casts = {name: cast for name, cast in casts.items() if name in indexed}
+        self.used = {f"{name}_pointer": cast for name, cast in self._casts.items()}
+        given = shared | {argument.arg for argument in function.args.args}
+        self.generic_visit(function)
+        function.body[:0] = [self._cast(name) for name in self._casts if name in given]
+
+    def _cast(self, name: str) -> ast.stmt:
+        return ast.parse(f"{name}_pointer = {self._casts[name]}({name})").body[0]
+
+    def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
+        self.generic_visit(node)
+        name = name_of(node.targets[0])
+        return [node, self._cast(name)] if name in self._casts else [node]
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        self.generic_visit(node)
+        if name_of(node.value) in self._casts:
+            node.value = ast.Name(f"{name_of(node.value)}_pointer", ast.Load())
+        return node
 
 
 class _Caster:
     """Gives viper the types of one function.
 
     Operands of arithmetic and of comparisons (but `is`) are machine words, and so is every local
-    that is such an operand or is assigned such a result. All else stays an object: a pointer passed
-    between functions would be boxed, and that allocates on boards whose RAM is at a high address.
+    that is such an operand or is assigned such a result. All else stays an object.
     """
 
-    def __init__(self, function: ast.FunctionDef) -> None:
+    def __init__(
+        self, function: ast.FunctionDef, pointers: dict[str, str], words: set[str]
+    ) -> None:
         self._function = function
+        self._pointers = pointers
         self._assignments = [
             (node.targets[0] if isinstance(node, ast.Assign) else node.target, node.value)
-            for node in ast.walk(function)
+            for node in body_nodes(function)
             if isinstance(node, ast.Assign | ast.NamedExpr)
         ]
-        self._pointers = {
-            name_of(target): callee_of(value)
-            for target, value in self._assignments
-            if callee_of(value) in POINTER_CASTS
-        }
-        self._words = {a.arg for a in function.args.args if name_of(a.annotation) == "int"}
-        self._words |= {name_of(operand) for operand in self._operands()} - {""}
-        self._words |= {name_of(t) for t, value in self._assignments if self._is_word(value)} - {""}
+        self._words = words | {name_of(operand) for operand in self._operands()} - {""}
+        while more := {
+            name_of(target) for target, value in self._assignments if self._is_word(value)
+        } - {"", *self._words}:
+            self._words |= more
 
     def rewrite(self, is_64_bit: bool) -> None:
         function = self._function
         wanted = list(self._operands())
         wanted += [value for target, value in self._assignments if self._is_word(target)]
-        returned = [n.value for n in ast.walk(function) if isinstance(n, ast.Return) and n.value]
+        returned = [n.value for n in body_nodes(function) if isinstance(n, ast.Return) and n.value]
         casts = {}
         if name_of(function.returns) == "int":
             wanted += returned
         elif name_of(function.returns) == "bool":
-            casts = dict.fromkeys(returned, "bool(_)")
+            casts = dict.fromkeys(returned, "True if {} else False")
         else:
             function.returns = None
-        casts |= {leaf: "int(_)" for node in wanted for leaf in self._objects(node)}
-        for node in ast.walk(function) if is_64_bit else ():
+        casts |= {leaf: _word_cast(leaf) for node in wanted for leaf in self._objects(node)}
+        for node in body_nodes(function) if is_64_bit else ():
             is_load = isinstance(node, ast.Subscript) and not isinstance(node.ctx, ast.Store)
             if isinstance(node, ast.expr) and is_load and self._pointer_of(node) == "ptr32":
-                casts[node] = "_ << 32 >> 32"  # x64 loads 32 bits without their sign
+                casts[node] = "{} << 32 >> 32"  # x64 loads 32 bits without their sign
         _Wrapper(casts).visit(function)
         for argument in function.args.args:
-            if name_of(argument.annotation) != "int":
-                argument.annotation = None
-        function.decorator_list.append(parse_expression("micropython.viper"))
+            is_word = type_name(argument.annotation) in _WORD_TYPES
+            argument.annotation = expression("int") if is_word else None
 
     def _operands(self) -> Iterator[ast.expr]:
-        for node in [node for statement in self._function.body for node in ast.walk(statement)]:
+        for node in body_nodes(self._function):
             match node:
-                case ast.BinOp(left, _, right) | ast.AugAssign(ast.Name() as left, _, right):
+                case ast.BinOp(left, _, right):
                     yield from (left, right)
                 case ast.Compare(left, [operator], [right]):
                     if not isinstance(operator, ast.Is | ast.IsNot):
@@ -142,18 +210,16 @@ class _Caster:
 
     def _pointer_of(self, node: ast.AST) -> str:
         """The cast that `node` indexes through, if any."""
-        if not isinstance(node, ast.Subscript):
-            return ""
-        cast = self._pointers.get(name_of(node.value), callee_of(node.value))
-        return cast if cast in POINTER_CASTS else ""
+        is_item = isinstance(node, ast.Subscript)
+        return self._pointers.get(name_of(getattr(node, "value", None)), "") if is_item else ""
 
     def _is_word(self, node: ast.expr) -> bool:
         match node:
             case ast.BinOp() | ast.UnaryOp(ast.USub() | ast.Invert()):
                 return True
             case ast.Constant(value):
-                return type(value) is int
-            case ast.Compare() | ast.NamedExpr():
+                return isinstance(value, int)
+            case ast.Compare() | ast.BoolOp() | ast.NamedExpr():
                 return True
             case ast.IfExp(_, chosen, other):
                 return self._is_word(chosen) or self._is_word(other)
@@ -164,12 +230,18 @@ class _Caster:
         if isinstance(node, ast.IfExp):
             yield from self._objects(node.body)
             yield from self._objects(node.orelse)
-        elif isinstance(node, ast.Compare) or not self._is_word(node):  # viper's bool is no int
+        elif isinstance(node, ast.Compare | ast.BoolOp) or not self._is_word(node):
             yield node
 
 
+def _word_cast(node: ast.expr) -> str:
+    """Viper's bool is no int, and `and`, `or` and `not` work on words only as tests."""
+    is_test = isinstance(node, ast.BoolOp | ast.UnaryOp | ast.Compare)
+    return "1 if {} else 0" if is_test else "int({})"
+
+
 class _Wrapper(ast.NodeTransformer):
-    """Puts nodes into templates, in place of the name `_`."""
+    """Puts nodes into templates."""
 
     def __init__(self, templates: dict[ast.expr, str]) -> None:
         self._templates = templates
@@ -177,5 +249,5 @@ class _Wrapper(ast.NodeTransformer):
     def visit(self, node: ast.AST) -> ast.AST:
         self.generic_visit(node)
         if isinstance(node, ast.expr) and node in self._templates:
-            return parse_expression(self._templates[node].replace("_", f"({ast.unparse(node)})"))
+            return expression(self._templates[node], node)
         return node

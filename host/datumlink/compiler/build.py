@@ -13,6 +13,7 @@ from datumlink.compiler.mpy import MPY_VERSION, VIPER_ARCHITECTURES, compile_mod
 from datumlink.errors import BoardError, InputError
 from datumlink.geoid import Tile
 from datumlink.settings import Settings
+from datumlink.systems import site_tiles
 
 __all__ = ["build_files", "write_files"]
 
@@ -43,13 +44,14 @@ def build_files(
     if mpy_version and (tuple(mpy_version) != MPY_VERSION or arch not in VIPER_ARCHITECTURES):
         arch = None
 
+    tiles = site_tiles(settings.route, tiles)
     # Named by content, so that a new tile never overwrites one that the old configuration needs.
     named = {f"geoid-{zlib.crc32(tile.data[:-4]):08x}.dlt": tile for tile in tiles}
     infos = tuple((name, tile.info) for name, tile in named.items())
     files = {CONFIG_NAME: BoardConfig(settings, infos, wiring or {}).to_bytes()}
     files |= {name: tile.data for name, tile in named.items()}
     optional = {"gauss_kruger": settings.gauss_kruger is not None, "geocentric": geocentric}
-    optional["wide"] = any(optional.values())
+    optional |= {"wide": any(optional.values()), "strict": settings.strict}
     for name in module_names():
         if optional.get(name, True):
             files[f"datumcore/{name}.mpy"] = compile_module(name, arch)

@@ -19,6 +19,7 @@ __all__ = ["CONFIG_NAME", "BoardConfig", "parse_config"]
 CONFIG_NAME = "datumlink.json"
 _FORMAT = "datumlink-config"
 _VERSION = 1
+_UBX_SYNC = b"\xb5\x62"
 
 
 @dataclass(frozen=True)
@@ -63,4 +64,23 @@ def _core_section(settings: Settings) -> dict[str, Any]:
         "decimals": settings.decimals,
         "empty_separation": settings.empty_separation,
         "gauss_kruger": zones and gauss_kruger_terms(zones, route.target.ellipsoid),
+        "zero_separation": settings.zero_separation,
+        "ubx": settings.ubx,
+        "pgrmz": settings.pgrmz,
+        "antenna_height_dmm": round(settings.antenna_height_m * 1e4),
+        "strict": _beginnings(settings.passed_addresses) if settings.strict else None,
     }
+
+
+def _beginnings(addresses: tuple[str, ...]) -> dict[str, list[Any]]:
+    """How each message with one of these addresses begins, as `datumcore.addresses` takes it."""
+    sentences, frames = [], []
+    for address in addresses:
+        if address.startswith("UBX-"):
+            frames.append(list(_UBX_SYNC + bytes.fromhex(address[3:].replace("-", ""))))
+        elif len(address) == 3:
+            sentences += [f"$--{address}{ending}" for ending in (",", "*", "H,", "H*")]
+        else:
+            lead = "" if address.startswith("!") else "$"
+            sentences += [f"{lead}{address}{ending}" for ending in ",*"]
+    return {"sentences": sentences, "frames": frames}

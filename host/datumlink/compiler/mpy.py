@@ -5,8 +5,6 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-import mpy_cross
-
 from datumlink._resources import FIRMWARE_DIR
 from datumlink.compiler._lowering import lower, merged_modules
 from datumlink.errors import InputError
@@ -53,6 +51,12 @@ def compile_module(name: str, arch: str | None) -> bytes:
         raise InputError(
             f"no viper for --arch {arch!r}; give one of {', '.join(VIPER_ARCHITECTURES)}"
         )
+    try:
+        import mpy_cross
+    except ImportError:
+        raise InputError(
+            "mpy-cross is not installed, as on Windows on ARM; build and flash from an x64 Python"
+        ) from None
     text = lower(_PACKAGE / f"{name}.py", arch)
     mpy_cross.fix_perms()
     with tempfile.TemporaryDirectory() as folder:
