@@ -1,10 +1,17 @@
 """A bridge that is wrong in a chosen way."""
 
-# Put ahead of main.py: a real bridge, whose every output goes through SPOIL, which may use `kept`.
+# Put ahead of main.py: a real bridge, whose every output goes through SPOIL, which may use `kept`,
+# and `resealed` to end a UBX frame with its checksum.
 TAMPERING = """
 import datumcore
 real_load = datumcore.load
 kept = []
+def resealed(frame):
+    a = b = 0
+    for byte in frame[2:]:
+        a += byte
+        b += a
+    return frame + bytes([a % 256, b % 256])
 class Tampered:
     def __init__(self, *args):
         self.bridge = real_load(*args)

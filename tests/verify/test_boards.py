@@ -16,8 +16,9 @@ from datumlink.sim import SimulatedBoard, running_board, simulated_arch
 from datumlink.verify import quick_check
 from tests.geoid.grids import with_right_checksum, write_gtx
 from tests.support import receiver_logs
-from tests.verify.streams import SHORT, line_of, settings
+from tests.verify.streams import SHORT, gga, line_of, settings
 from tests.verify.tampering import tampering
+from tests.verify.ublox import frame, place
 
 NO_FIX = {
     "geostar-geos1m-binary": "no NMEA position",
@@ -58,9 +59,9 @@ def half_a_cell_off(data):
     return with_right_checksum(moved)
 
 
-def assert_fails(verify, files):
+def assert_fails(verify, files, log=SHORT):
     with SimulatedBoard(files) as board:
-        status, document, text = verify("--board", board.port)
+        status, document, text = verify("--board", board.port, log=log)
     assert (status, document["verdict"]) == (1, "fail"), text
     assert "FAIL" in text
     return document
@@ -143,6 +144,23 @@ def test_one_changed_byte_in_a_binary_frame(verify, files):
     document = assert_fails(verify, tampering(files, f"data.replace({frame!r}, {changed!r})"))
     line = line_of(SHORT, frame)
     assert [(m["line"], m["kind"]) for m in document["mismatches"]] == [(line, "bytes")]
+
+
+@pytest.mark.parametrize(
+    "name, field, kind",
+    [
+        ("NAV-PVT", "lon", "position"),
+        ("NAV-HPPOSLLH", "hMSL", "altitude"),
+        ("NAV-POSECEF", "ecefZ", "xyz"),
+    ],
+)
+def test_one_ubx_field_left_unconverted(verify, files, name, field, kind):
+    data, where = frame(name), place(name, field)
+    kept = f"data[:{where.start}] + {data[where]!r} + data[{where.stop}:-2]"
+    wrong = tampering(files, f"resealed({kept}) if data[:4] == {data[:4]!r} else data")
+    document = assert_fails(verify, wrong, log=gga() + data)
+    assert document["mismatch_kinds"] == {kind: 1}
+    assert "checksum" not in document["mismatches"][0]["message"]
 
 
 def test_a_damaged_tile_is_reported_and_positions_are_still_checked(verify, files, tile):
