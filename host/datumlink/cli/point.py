@@ -73,9 +73,9 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         given = {"coordinates": form.coordinates, "given_height": height_kind, **given}
         payload = {"route": route.summary(), "geoid": geoid, "input": given, "result": result}
-        payload |= {"grid": grid and grid.to_dict(), "antenna_height_m": antenna_m}
+        options = {"grid": grid and grid.to_dict(), "antenna_height_m": antenna_m}
         warnings = [asdict(caveat) for caveat in watcher.caveats()]
-        print_json("point", {**payload, "notes": notes, "warnings": warnings})
+        print_json("point", {**payload, **options, "notes": notes, "warnings": warnings})
     else:
         as_given = None if antenna_m else height_kind
         print(f"From {route.source.title}", *_geodetic_lines(given, geoid, as_given), sep="\n")

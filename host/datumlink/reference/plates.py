@@ -150,7 +150,9 @@ class Motion:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         velocity = stored["velocity_m_per_year"]
-        return cls(**stored | {"velocity_m_per_year": velocity and tuple(velocity)})
+        return cls(
+            stored["plate"], velocity and tuple(velocity), stored["epoch"], stored["to_epoch"]
+        )
 
 
 def _times(rates: Vector, years: float) -> Vector:

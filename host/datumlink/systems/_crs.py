@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from pyproj import CRS
-from pyproj.crs import CoordinateOperation
+from pyproj.crs import CoordinateOperation  # type: ignore[attr-defined]
 from pyproj.exceptions import CRSError
 
 from datumlink._readers.text import quote

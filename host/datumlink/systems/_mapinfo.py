@@ -141,5 +141,5 @@ def _datum(fields: list[str]) -> System:
         raise InputError(
             f"a prime meridian of {meridian_deg:g} is not supported; give Greenwich, 0"
         )
-    tie = Helmert(dx, dy, dz, *(round(1000 * angle, 6) for angle in (rx, ry, rz)), ppm)
-    return with_parameters(None, _ELLIPSOIDS[int(shape)], tie)
+    wx, wy, wz = (round(1000 * arcsec, 6) for arcsec in (rx, ry, rz))
+    return with_parameters(None, _ELLIPSOIDS[int(shape)], Helmert(dx, dy, dz, wx, wy, wz, ppm))

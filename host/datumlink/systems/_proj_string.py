@@ -18,8 +18,8 @@ _SHAPES = {"datum", "ellps", "a", "R"}
 _ANYWHERE = _SHAPES | {"proj", "b", "rf", "f", "es", "towgs84", "nadgrids", "geoidgrids", "pm"}
 _ANYWHERE |= {"units", "to_meter", "vunits", "axis", "no_defs", "wktext", "type", "title", "over"}
 _TMERC = {"lat_0", "lon_0", "k", "k_0", "x_0", "y_0", "approx", "algo"}
-_KEYS = {
-    **dict.fromkeys(("longlat", "latlong", "lonlat", "latlon"), frozenset[str]()),
+_KEYS: dict[str, set[str]] = {
+    **dict.fromkeys(("longlat", "latlong", "lonlat", "latlon"), set()),
     "tmerc": _TMERC,
     "etmerc": _TMERC,
     "utm": {"zone", "south", "north", "approx", "algo"},
@@ -50,7 +50,7 @@ def checked_proj_string(text: str) -> str:
     return " ".join(f"+{key}={value}" if value else f"+{key}" for key, value in options.items())
 
 
-def _check(options: dict[str, str], allowed: set[str] | frozenset[str]) -> None:
+def _check(options: dict[str, str], allowed: set[str]) -> None:
     for key, value in options.items():
         if key not in allowed:
             raise InputError(
