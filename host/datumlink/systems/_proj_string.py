@@ -19,7 +19,7 @@ _ANYWHERE = _SHAPES | {"proj", "b", "rf", "f", "es", "towgs84", "nadgrids", "geo
 _ANYWHERE |= {"units", "to_meter", "vunits", "axis", "no_defs", "wktext", "type", "title", "over"}
 _TMERC = {"lat_0", "lon_0", "k", "k_0", "x_0", "y_0", "approx", "algo"}
 _KEYS: dict[str, set[str]] = {
-    **dict.fromkeys(("longlat", "latlong", "lonlat", "latlon"), set()),
+    **{name: set() for name in ("longlat", "latlong", "lonlat", "latlon")},
     "tmerc": _TMERC,
     "etmerc": _TMERC,
     "utm": {"zone", "south", "north", "approx", "algo"},
