@@ -167,6 +167,12 @@ def test_a_track_of_frames():
     assert (point.quality, point.satellites) == (4, 21)
 
 
+def test_the_second_solution_does_not_overrule_the_first():
+    for second in (nav("NAV2-PVT", lat=50), nav("NAV2-PVT", lat=50, gnssFixOk=0)):
+        assert [round(point.lat_deg, 2) for point in track(second + nav())] == [55.75]
+        assert audit(second + nav()).fixes == 1
+
+
 def test_nav_sol_gives_utc():
     """GPS week 2000 began on 6 May 2018, when GPS time was 18 s ahead."""
     (point,) = track(nav("NAV-SOL", week=2000, iTOW=20_000, wknSet=1, towSet=1))

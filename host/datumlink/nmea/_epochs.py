@@ -26,7 +26,7 @@ class Fixes(NamedTuple):
     time_s: Floats  # UTC since midnight, or NaN
     tow_ms: Floats  # NaN in a sentence
     void: Bools
-    begins_epoch: Bools  # of sentences
+    has_status: Bools  # it says itself whether there is a fix
 
     def select(self, chosen: Bools | Ints | slice) -> "Fixes":
         return Fixes._make(column[chosen] for column in self)
@@ -41,7 +41,7 @@ def _joined(*parts: Fixes) -> Fixes:
 
 
 class FixFinder:
-    """Some frames have no flag of their own, so one void frame makes all of its epoch void.
+    """A frame with no status of its own is void if any other of its epoch is.
 
     An epoch of frames is therefore held back until the next begins.
     """
@@ -96,7 +96,9 @@ class FixFinder:
         return int(np.count_nonzero(~is_repeat))
 
     def _valid(self, frames: Fixes) -> Fixes:
-        return frames.select(~np.isin(frames.tow_ms, self._void_tow_ms))
+        return frames.select(
+            ~np.where(frames.has_status, frames.void, np.isin(frames.tow_ms, self._void_tow_ms))
+        )
 
     def _sentences(self, outcome: Outcome) -> Fixes:
         if not (plan := outcome.plan) or not plan.shift.has_position.any():
@@ -104,9 +106,9 @@ class FixFinder:
         shift, start = plan.shift, plan.sentences.start
         fixes = Fixes(
             self._offset + start, *shift.received[:2], *shift.wgs84[:2], plan.reading.time_s,
-            np.full(len(start), np.nan), plan.reading.void, shift.begins_epoch,
+            np.full(len(start), np.nan), plan.reading.void, shift.has_position,
         ).select(shift.has_position)  # fmt: skip
-        epoch = np.cumsum(fixes.begins_epoch)  # 0 goes on from the last block
+        epoch = np.cumsum(shift.begins_epoch[shift.has_position])  # 0 goes on from the last block
         has_fix = np.bincount(epoch, ~fixes.void) > 0
         has_fix[0] |= self._epoch_is_counted
         self._count += int(has_fix.sum()) - self._epoch_is_counted
@@ -120,7 +122,7 @@ class FixFinder:
         return Fixes(
             self._offset + frames.spans.start, *shift.received[:2], *shift.wgs84[:2],
             utc_s(frames) % DAY_S, frames.read("tow", "<u4").astype(float), frames.void,
-            np.zeros(len(frames.kind), np.bool_),
+            frames.layout("fix_type") > 0,
         )  # fmt: skip
 
 

@@ -81,10 +81,11 @@ class Track(Iterator[TrackPoint]):
             elif isinstance(piece, FrameFix):
                 if frames is None or piece.begins_epoch:
                     frames = _epoch_of(piece, waiting)
-                frames.add_frame(piece)
                 if piece.void:
                     self._void_tows.append(frames.tow)
-                frames.void |= frames.tow in self._void_tows
+                else:
+                    frames.add_frame(piece)
+                frames.in_doubt |= frames.tow in self._void_tows
             if len(waiting) > _WINDOW:
                 yield waiting.popleft().finish(self._calendar)
         yield from (epoch.finish(self._calendar) for epoch in waiting)
@@ -97,7 +98,7 @@ class Track(Iterator[TrackPoint]):
             if len(payload) > NAV_STATUS_FLAGS and not payload[NAV_STATUS_FLAGS] & 1:
                 self._void_tows.append(payload[:_TOW_BYTES])
                 if frames:
-                    frames.void |= frames.tow in self._void_tows
+                    frames.in_doubt |= frames.tow in self._void_tows
 
 
 def _epoch_of(fix: FrameFix, waiting: deque["_Epoch"]) -> "_Epoch":
@@ -122,7 +123,7 @@ def _without_repeats(epochs: Iterable["_Epoch"]) -> Iterator[TrackPoint]:
             behind.append(epoch)
 
     for epoch in epochs:
-        if not epoch.void:
+        if epoch.is_confirmed or not epoch.in_doubt:
             ahead.append(epoch)
             yield from next_points(_WINDOW)
     yield from next_points(0)
@@ -168,8 +169,9 @@ class _Epoch:
         self.point = TrackPoint(first.line, *target[:2])
         self.time_s = first.time_s
         self.tow = b""  # only frames have one
-        self.void = False
-        self._rank = 0  # of the message that gave the position
+        self.in_doubt = False  # a frame is void
+        self.is_confirmed = False  # a frame with a status of its own is not
+        self._rank: tuple[bool, ...] = ()  # of the message that gave the position
         if isinstance(first, FrameFix):
             self.tow = first.source[UBX_HEADER_BYTES + first.layout.tow :][:_TOW_BYTES]
 
@@ -182,7 +184,7 @@ class _Epoch:
     def add_sentence(self, fix: Fix, target: Position) -> None:
         point, layout = self.point, fix.layout
         if fix.has_height and not self._rank:
-            self._rank = 1
+            self._rank = (True,)
             point.line, point.lat_deg, point.lon_deg = fix.line, target.lat_deg, target.lon_deg
         if (
             fix.has_height
@@ -200,7 +202,8 @@ class _Epoch:
 
     def add_frame(self, fix: FrameFix) -> None:
         point, layout, payload = self.point, fix.layout, fix.source[UBX_HEADER_BYTES:]
-        rank = 1 + 2 * bool(layout.fine) + (not layout.is_xyz)
+        self.is_confirmed |= bool(layout.fix_type)
+        rank = (not layout.is_secondary, bool(layout.fine), not layout.is_xyz)
         if rank > self._rank:
             self._rank, point.line = rank, fix.line
             point.lat_deg, point.lon_deg, point.ellipsoidal_height_m = fix.target

@@ -31,6 +31,11 @@ class FrameLayout:
     satellites: int = 0
     has_rtk_flags: bool = False
 
+    @property
+    def is_secondary(self) -> bool:
+        """NAV2 is a receiver's second solution."""
+        return self.message_class == _NAV2
+
 
 # fmt: off
 _NAV_LAYOUTS = (
