@@ -4,8 +4,9 @@ import gc
 
 import micropython
 
-micropython.kbd_intr(-1)  # first, since corrections may already be arriving on the console
-try:
+
+def _run() -> None:
+    micropython.kbd_intr(-1)  # first, since corrections may already be arriving on the console
     try:
         # Exists only if the power failed while `flash` was moving the new files into place.
         __import__("datumlink_finish")
@@ -18,6 +19,14 @@ try:
     bridge = relay.start()
     gc.threshold(-1)
     bridge.run()
+
+
+try:
+    try:
+        _run()
+    except (KeyboardInterrupt, MemoryError, OSError):
+        # A Ctrl-C that came before it was switched off is raised after. The other two may pass.
+        _run()
 except Exception as error:
     datumlink_failure = repr(error)  # `datumlink status` reads this from the REPL
     raise

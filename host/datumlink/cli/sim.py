@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from datumlink.errors import BoardError
 from datumlink.sim import PICO_FLASH_BYTES, PICO_HEAP_BYTES, SimulatedBoard
+from datumlink.sim._models import MODELS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,10 +19,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             metavar="N",
             help=f"size of the {memory} (default %(default)s, about a Pico's)",
         )
+    parser.add_argument(
+        "--like",
+        choices=MODELS,
+        help="have the console of this MicroPython port, with its small buffers (slower)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    board = SimulatedBoard(flash_bytes=args.flash_kib * 1024, heap_bytes=args.heap_kib * 1024)
+    board = SimulatedBoard(None, args.flash_kib * 1024, args.heap_kib * 1024, like=args.like)
     with suppress(KeyboardInterrupt), board:
         print(board.port, *board.uart_ports, sep="\n", flush=True)
         print(

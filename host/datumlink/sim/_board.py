@@ -1,10 +1,12 @@
 """A whole MicroPython board, seen from the host."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path, PurePosixPath
 from typing import Self
 
 from datumlink.errors import BoardError, InputError
+from datumlink.sim._models import DEFAULT_MODEL, MODELS
 from datumlink.sim._process import BoardProcess
 from datumlink.sim._runtime import find_micropython
 
@@ -40,8 +42,9 @@ def copy_files(files: Mapping[str, bytes], root: Path) -> None:
 class SimulatedBoard:
     """The MicroPython unix port as a board, powered for the length of a `with` block.
 
-    `files` maps paths on the board to their contents. Inside the block, `port` is the console,
-    `uart_ports` are the far ends of UART 0 and 1, and `root` is the folder that holds the flash.
+    `files` maps paths on the board to their contents. `like` gives it the console and platform
+    name of one of MicroPython's ports. Inside the block, `port` is the console, `uart_ports` are
+    the far ends of UART 0 and 1, and `root` is the folder that holds the flash.
     """
 
     port: str
@@ -53,7 +56,11 @@ class SimulatedBoard:
         files: Mapping[str, bytes] | None = None,
         flash_bytes: int = PICO_FLASH_BYTES,
         heap_bytes: int = PICO_HEAP_BYTES,
+        *,
+        like: str | None = None,
     ) -> None:
+        if like is not None and like not in MODELS:
+            raise InputError(f"cannot simulate a board like {like!r}; choose {', '.join(MODELS)}")
         for memory, size in (("flash", flash_bytes), ("heap", heap_bytes)):
             if not _SMALLEST_BYTES <= size <= _LARGEST_BYTES:
                 raise InputError(
@@ -72,6 +79,7 @@ class SimulatedBoard:
             "command": micropython.command,
             "flash_bytes": flash_bytes,
             "heap_bytes": heap_bytes,
+            "console": asdict(MODELS[like] if like else DEFAULT_MODEL),
         }
         self._hardware: BoardProcess | None = None
 

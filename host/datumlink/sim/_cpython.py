@@ -21,6 +21,14 @@ from datumlink._resources import FIRMWARE_DIR
 _POLL_S = 0.1
 
 
+class _Port:
+    def __init__(self, host: socket.socket) -> None:
+        self._host = host
+
+    def write(self, data: bytes, start: int, count: int) -> int:
+        return self._host.send(data[start : start + count])
+
+
 def _converse(host: socket.socket, console: Any, stopped: threading.Event) -> None:
     host.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     heard_s = time.monotonic()
@@ -32,23 +40,24 @@ def _converse(host: socket.socket, console: Any, stopped: threading.Event) -> No
         if not data:
             return
         console.take(data, len(data))
-        console.passed.end = 0  # there is no receiver to pass it to
-        if console.head.end:
-            host.sendall(console.head.data + console.body.data[: console.body.end])
-            console.head.end = console.body.end = 0
+        console.passed_size = 0  # there is no receiver to pass it to
+        while console.replying:
+            console.send(_Port(host))
         heard_s = time.monotonic()
 
 
 def _serve(server: socket.socket, stopped: threading.Event) -> None:
     sys.path.insert(0, str(FIRMWARE_DIR))
     bridge = importlib.import_module("datumcore").load()
-    console = importlib.import_module("datumcore.console").Console(bridge, {"simulated": True})
+    facts = {"simulated": True}
+    console = importlib.import_module("datumcore.console").Console(bridge, facts.copy)
     print("{}", flush=True)
     while not stopped.is_set():
         if select.select([server], [], [], _POLL_S)[0]:
             with suppress(ConnectionError), server.accept()[0] as host:
                 _converse(host, console, stopped)
             console.idle(sys.maxsize)  # forget half a request
+            console.end_reply()
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ owner died, it stops MicroPython and removes the flash folder.
 
 import ctypes
 import json
+import math
 import os
 import select
 import signal
@@ -16,18 +17,23 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from datumlink.sim._wires import Console, LineClock, Uart, drain
+from datumlink.sim._console import Console
+from datumlink.sim._models import ConsoleModel
+from datumlink.sim._wires import LineClock, Uart, drain
 
-# From onboard/sim_hardware.py. Kinds: Booted, Keyboard interrupt character, End of a program,
-# UART settings, Reset, Soft reset.
+# From onboard/sim_hardware.py. Kinds: Booted, Keyboard interrupt character, start of a File, End of
+# a program, UART settings, Watchdog, Reset, Soft reset.
 _REQUEST = struct.Struct("<cBBxii")
 _TICK_S = 0.002
 _IDLE_S = 0.25
+_CLOSED_S = 0.01  # between looks at a console that nobody has open
+_FIRST_LINES_S = 0.25
 _SETTLE_S = 1.0
-_SIMULATOR_HEAP_BYTES = 40 * 1024  # what onboard/ itself takes
+_SIMULATOR_HEAP_BYTES = 46 * 1024  # what onboard/ itself takes
 _PR_SET_PDEATHSIG = 1
 
 
@@ -40,14 +46,15 @@ class _Board:
     def __init__(self, root: str, options: dict[str, Any]) -> None:
         self._root = root
         self._options = options
-        self._console = Console()
+        self._console = Console(ConsoleModel(**options["console"]))
         self._uarts = [Uart(), Uart()]
         self._wires = [wire for uart in self._uarts for wire in (uart.rx, uart.tx)]
         self._process: subprocess.Popen[bytes] | None = None
         self._control: socket.socket | None = None
         self._clock = LineClock(os.getpid())
         self._interrupt_signal: int = signal.SIGINT
-        self._listening = False  # console input waits while MicroPython starts
+        self._listen_at_s = math.inf  # console input waits while MicroPython starts
+        self._bite_at_s = math.inf  # of the watchdog, which outlives a soft reset
         self._answer_at_s: float | None = None
 
     def power_off(self) -> None:
@@ -62,7 +69,8 @@ class _Board:
 
     def _start(self, raw_repl: bool = False) -> None:
         self.power_off()
-        self._listening = False
+        self._listen_at_s = math.inf
+        drain(self._console.receipts.out)
         self._control, board_end = socket.socketpair()
         uart_fds = [uart.board_fds for uart in self._uarts]
         board = {
@@ -70,18 +78,25 @@ class _Board:
             "flash_bytes": self._options["flash_bytes"],
             "control_fd": board_end.fileno(),
             "uart_fds": uart_fds,
+            "receipts_fd": self._console.receipts.out,
+            "console": self._options["console"],
             "raw_repl": raw_repl,
         }
         heap = f"heapsize={self._options['heap_bytes'] + _SIMULATOR_HEAP_BYTES}"
         program = ["-X", heap, "-c", "import sim_startup; sim_startup.start()"]
+        passed_fds = [board_end.fileno(), self._console.receipts.out, *chain(*uart_fds)]
+        variables = {
+            "MICROPYPATH": str(Path(__file__).with_name("onboard")),
+            "DATUMLINK_BOARD": json.dumps(board, ensure_ascii=False),  # too long for an argument
+        }
         with board_end:
             self._process = subprocess.Popen(
-                [*self._options["command"], *program, json.dumps(board, ensure_ascii=False)],
+                [*self._options["command"], *program],
                 stdin=self._console.stdin.out,
                 stdout=self._console.stdout.into,
                 stderr=subprocess.STDOUT,
-                pass_fds=[board_end.fileno(), *(fd for fds in uart_fds for fd in fds)],
-                env={**os.environ, "MICROPYPATH": str(Path(__file__).with_name("onboard"))},
+                pass_fds=passed_fds,
+                env=os.environ | variables,
                 cwd=self._root,
                 preexec_fn=_die_with_parent,
             )
@@ -89,6 +104,7 @@ class _Board:
 
     def _hard_reset(self) -> None:
         self.power_off()
+        self._bite_at_s = math.inf
         self._console.to_board = b""
         drain(self._console.stdin.out)
         self._start()
@@ -108,7 +124,7 @@ class _Board:
     def _obey(self, command: bytes) -> None:
         if command == b"reset":
             self._hard_reset()
-            self._answer_at_s = float("inf")
+            self._answer_at_s = math.inf
             return
         if command == b"unplug":
             self._console.unplug()
@@ -121,7 +137,7 @@ class _Board:
         assert self._process
         message = f"MicroPython ended with status {self._process.wait()}"
         self.power_off()
-        self._listening = True
+        self._listen_at_s = 0
         self._console.to_host += f"\r\nFATAL: {message}\r\n".encode()
         if self._answer_at_s is not None:
             self.answer(message)
@@ -141,49 +157,66 @@ class _Board:
             self._interrupt_signal = first or signal.SIGINT
         elif kind == b"U":
             self._uarts[uart].configure(first, second)
-        elif kind in (b"K", b"E"):
+        elif kind == b"W":
+            self._bite_at_s = time.monotonic() + first / 1000 if first else math.inf
+        elif kind == b"F":
+            # A board gets through a file's first lines in microseconds, and the host may not.
+            # So what was typed meanwhile arrives as late as it can: at the first `kbd_intr`.
             self._console.interrupt_char = first
-            self._listening = True
-        if self._answer_at_s is not None and kind == b"K":
+            self._listen_at_s = time.monotonic() + _FIRST_LINES_S
+        elif kind in (b"K", b"E"):
+            if kind == b"K" and not self._listening and self._console.interrupt_char >= 0:
+                self._receive()
+            self._console.interrupt_char = first
+            self._listen_at_s = 0
+        if self._answer_at_s is not None and kind in (b"K", b"F"):
             # A reset is over when the REPL or a program takes the console, or after a while.
             settled_s = time.monotonic() + (0 if first < 0 else _SETTLE_S)
             self._answer_at_s = min(self._answer_at_s, settled_s)
         with suppress(ConnectionError):
             control.send(bytes([serial]))
 
+    @property
+    def _listening(self) -> bool:
+        return time.monotonic() >= self._listen_at_s
+
+    def _receive(self) -> None:
+        if self._console.receive() and self._process:
+            self._process.send_signal(self._interrupt_signal)
+
     def _wait(self) -> list[int]:
         console = self._console
         readers = [0, *(wire.source for wire in self._wires if not wire.busy)]
-        writers = [console.stdin.into] if console.to_board else []
+        writers = [console.stdin.into] if console.to_board and not console.is_paced else []
+        timeout_s = _CLOSED_S
         if self._control:
             readers.append(self._control.fileno())
         if not console.to_host:
             readers.append(console.stdout.out)
-        if console.terminal and console.to_host:
-            writers.append(console.terminal.fd)
-        if console.terminal and self._listening and not console.to_board:
-            readers.append(console.terminal.fd)
-        timeout_s = _TICK_S if any(wire.busy for wire in self._wires) else _IDLE_S
+        if console.terminal and console.is_open:
+            timeout_s = _IDLE_S
+            if console.to_host and not console.is_paced:
+                writers.append(console.terminal.fd)
+            if self._listening and not console.to_board:
+                readers.append(console.terminal.fd)
+        if console.is_paced or any(wire.busy for wire in self._wires):
+            timeout_s = _TICK_S
         return select.select(readers, writers, [], timeout_s)[0]
 
     def _move_bytes(self, ready: list[int]) -> None:
         console = self._console
-        arrived = console.terminal and console.terminal.fd in ready and self._listening
-        if arrived and console.receive() and self._process:
-            self._process.send_signal(self._interrupt_signal)
-        if console.to_board:
-            console.deliver()
-        if console.to_host or console.stdout.out in ready:
-            console.send()
-        if busy := [wire for wire in self._wires if wire.busy]:
-            elapsed_s = self._clock.step_s()
-            for wire in busy:
-                wire.advance(elapsed_s)
+        busy = [wire for wire in self._wires if wire.busy]
+        was_moving = bool(busy) or console.is_paced
+        elapsed_s = self._clock.step_s() if was_moving else 0
+        if self._listening and not console.to_board:
+            self._receive()
+        console.advance(elapsed_s)
+        for wire in busy:
+            wire.advance(elapsed_s)
         for wire in self._wires:
-            if wire.source in ready:
-                wire.busy = True
-                if not busy:
-                    self._clock.step_s()
+            wire.busy |= wire.source in ready
+        if not was_moving and (console.is_paced or any(wire.busy for wire in self._wires)):
+            self._clock.step_s()
 
     def run(self) -> None:
         owner = os.getppid()
@@ -192,6 +225,8 @@ class _Board:
             if self._control and self._control.fileno() in ready:
                 self._serve(self._control)
             self._move_bytes(ready)
+            if time.monotonic() >= self._bite_at_s:
+                self._hard_reset()
             if self._answer_at_s is not None and time.monotonic() >= self._answer_at_s:
                 self.answer()
             if 0 in ready:

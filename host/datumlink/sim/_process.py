@@ -27,7 +27,9 @@ class BoardProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,
-            start_new_session=True,  # it must survive a signal to the owner's group, to clean up
+            # It must survive a Ctrl-C to its owner, to clean up. Windows has only the flag.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
     def ask(self, command: str | None = None) -> dict[str, Any]:

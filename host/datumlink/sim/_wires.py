@@ -1,18 +1,22 @@
-"""The board's serial ports: pseudo-terminals on the outside, pipes towards MicroPython."""
+"""The board's UARTs: pseudo-terminals on the outside, pipes towards MicroPython."""
 
+import errno
 import os
+import select
+import sys
 import time
 import tty
 from contextlib import suppress
 
-_USB_TIMEOUT_S = 0.5
 _CHUNK_BYTES = 4096
 
 
 def read_some(fd: int, size: int = _CHUNK_BYTES) -> bytes:
     try:
         return os.read(fd, size)
-    except BlockingIOError:
+    except OSError as error:  # EIO: a terminal that nobody has open
+        if error.errno not in (errno.EAGAIN, errno.EIO):
+            raise
         return b""
 
 
@@ -38,60 +42,26 @@ class Pipe:
 
 
 class Terminal:
-    def __init__(self) -> None:
-        # The user's end stays open too; otherwise ours would fail between two users.
-        self.fd, self._user_fd = os.openpty()
-        tty.setraw(self._user_fd)
+    """With `senses_user` it can tell, on Linux, whether a program has it open, as DTR does."""
+
+    def __init__(self, senses_user: bool = False) -> None:
+        self.fd, user_fd = os.openpty()
+        tty.setraw(user_fd)
         os.set_blocking(self.fd, False)
-        self.name = os.ttyname(self._user_fd)
+        self.name = os.ttyname(user_fd)
+        # While the user's end is closed, ours polls as hung up.
+        self._fds = [self.fd, user_fd]
+        if senses_user and sys.platform == "linux":
+            os.close(self._fds.pop())
+        self._poller = select.poll()
+        self._poller.register(self.fd, 0)
+
+    def has_user(self) -> bool:
+        return len(self._fds) > 1 or not self._poller.poll(0)
 
     def close(self) -> None:
-        os.close(self.fd)
-        os.close(self._user_fd)
-
-
-class Console:
-    """A USB serial port: no baud rate, and output is dropped if the host stops reading."""
-
-    def __init__(self) -> None:
-        self.terminal: Terminal | None = Terminal()
-        self.stdin = Pipe()
-        self.stdout = Pipe(blocking_writes=True)
-        self.interrupt_char = -1
-        self.to_board = b""
-        self.to_host = b""
-        self._last_sent_s = 0.0
-
-    def plug(self) -> None:
-        self.terminal = self.terminal or Terminal()
-
-    def unplug(self) -> None:
-        if self.terminal:
-            self.terminal.close()
-        self.terminal = None
-
-    def receive(self) -> bool:
-        """Take in what the host sent. True if that held the interrupt character."""
-        data = read_some(self.terminal.fd) if self.terminal else b""
-        if not 0 <= self.interrupt_char < 256 or self.interrupt_char not in data:
-            self.to_board += data
-            return False
-        drain(self.stdin.out)
-        self.to_board = data[data.rindex(self.interrupt_char) + 1 :]
-        return True
-
-    def deliver(self) -> None:
-        self.to_board = self.to_board[write_some(self.stdin.into, self.to_board) :]
-
-    def send(self) -> None:
-        """Pass the board's output on."""
-        self.to_host = self.to_host or read_some(self.stdout.out)
-        count = write_some(self.terminal.fd, self.to_host) if self.terminal else 0
-        self.to_host = self.to_host[count:]
-        if count:
-            self._last_sent_s = time.monotonic()
-        elif time.monotonic() - self._last_sent_s > _USB_TIMEOUT_S:
-            self.to_host = b""
+        for fd in self._fds:
+            os.close(fd)
 
 
 class Wire:

@@ -4,6 +4,7 @@ import io
 import sys
 
 from sim_hardware import watch
+from sim_output import output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,14 +14,14 @@ _GET_FILENO = 10
 _WAKE_MS = 200  # a Ctrl-C that lands just before a wait is noticed when the wait ends
 
 _print = print
-_raw_in = sys.stdin.buffer  # non-blocking
-_poller = watch(_raw_in)
+raw_in = sys.stdin.buffer  # non-blocking
+_poller = watch(raw_in)
 _byte = bytearray(1)
-write = sys.stdout.buffer.write
+write = output.write
 
 
 def read_byte() -> int:
-    while not _raw_in.readinto(_byte):
+    while not raw_in.readinto(_byte):
         _poller.ipoll(_WAKE_MS)
     return _byte[0]
 
@@ -34,7 +35,7 @@ class _BinaryInput(io.IOBase):
     def readinto(self, buffer: bytearray, size: int = -1) -> int:
         if not 0 <= size <= len(buffer):
             size = len(buffer)
-        for at in range(_raw_in.readinto(buffer, size) or 0, size):
+        for at in range(raw_in.readinto(buffer, size) or 0, size):
             buffer[at] = read_byte()
         return size
 
@@ -67,7 +68,7 @@ class _TextInput(io.IOBase):
 
 
 class _TextOutput(io.IOBase):
-    buffer = sys.stdout.buffer
+    buffer = output
 
     def ioctl(self, request: int, _argument: int) -> int:
         return 1 if request == _GET_FILENO else -1

@@ -42,9 +42,18 @@ def kbd_intr(char: int) -> None:
     request("K", char)
 
 
+def start_file(interrupt_char: int) -> None:
+    request("F", interrupt_char)
+
+
 def end_program() -> None:
     """Switch Ctrl-C off without claiming the console, as `kbd_intr(-1)` would."""
     request("E", -1)
+
+
+def watchdog(timeout_ms: int) -> None:
+    """Reset the board unless this is called again within that time. 0 switches it off."""
+    request("W", timeout_ms)
 
 
 def reset() -> None:

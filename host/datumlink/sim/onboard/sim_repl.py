@@ -20,10 +20,11 @@ def _soft_reset() -> None:
 
 
 def _run(source: "bytes | None", name: str, mode: str) -> None:
-    sim_hardware.kbd_intr(_CTRL_C)
     if source is None:
+        sim_hardware.start_file(_CTRL_C)
         execfile(name, user_globals)  # noqa: F821
     else:
+        sim_hardware.kbd_intr(_CTRL_C)
         exec(compile(source, name, mode), user_globals)
 
 

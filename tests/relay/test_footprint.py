@@ -16,9 +16,9 @@ from tests.board.streams import expected, fixes, without_dtm
 HERE = Path(__file__).parent
 
 
-def run_loop(folder, typed, *options):
+def run_loop(folder, typed, *options, baud=4_000_000):
     result = subprocess.run(
-        [*find_micropython().command, HERE / "locked_loop.py", *options],
+        [*find_micropython().command, HERE / "locked_loop.py", *options, str(baud)],
         input=typed,
         cwd=folder,
         env={**os.environ, "MICROPYPATH": str(HERE)},
@@ -70,5 +70,14 @@ def test_the_loop_takes_no_call_frames_from_the_heap(tmp_path, files, output):
     assert (tmp_path / "receiver.out").read_bytes() == b"corrections"
 
 
-def test_the_loop_is_under_5_kb_of_bytecode():
-    assert len(compile_module("relay", None) + compile_module("console", None)) < 5000
+def test_losing_output_allocates_nothing(tmp_path, files):
+    write_files(files, tmp_path)
+    (tmp_path / "receiver.in").write_bytes(fixes(100))
+    (tmp_path / "consumer.in").write_bytes(b"")
+    run_loop(tmp_path, b"", "uart", "bulk", "locked", baud=9600)
+    assert 0 < (tmp_path / "consumer.out").read_bytes().count(b"GGA") < 20
+
+
+def test_the_loop_is_under_13_kb_of_bytecode():
+    modules = ("relay", "streams", "backlog", "boundaries", "ports", "usb", "console")
+    assert sum(len(compile_module(name, None)) for name in modules) < 13_000
