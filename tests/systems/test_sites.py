@@ -330,6 +330,7 @@ def test_a_version_1_site_file_opens(at):
         (lambda text: text.replace('"offset_m"', '"offset"'), "damaged"),
         (lambda text: re.sub(r'"north_ppm": \S+', "", text), "damaged"),
         (lambda text: text.replace('"zone": 7,', ""), "damaged"),
+        (lambda text: text.replace('"WGS 84"', '"GPS"'), "damaged"),
         (lambda text: "[]", "not a site file"),
         (lambda text: "", "empty"),
     ],

@@ -35,6 +35,7 @@ def read_site(path: str | Path) -> tuple[Route, GaussKruger]:
         raise InputError(f"{path} has format version {version}; upgrade datumlink, or {_CURE}")
     try:
         route, grid = Route.from_dict(stored["route"]), GaussKruger(**stored["grid"])
+        route.to_wgs84()  # refuses a source that is not one of ours
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{path} is damaged; {_CURE}") from None
     # A key that is missing would take its default, and shift every result.
