@@ -39,7 +39,9 @@ def test_a_clean_log_passes_with_the_old_grid_and_the_old_counters(verify, port)
     assert "--keep" in document["notes"][0] and "rounded to 0.1 m" in text
 
 
-@pytest.mark.parametrize("leak, name", [(drive(1, "NAV-PVT"), "NAV-PVT"), (VOID, "RMC")])
+@pytest.mark.parametrize(
+    "leak, name", [(drive(1, "NAV-PVT"), "UBX-01-07"), (VOID, "RMC")], ids=["UBX", "void"]
+)
 def test_what_it_leaks_is_named(verify, port, leak, name):
     status, document, text = verify("--board", port, log=gga() + leak)
     assert (status, document["compared"]) == (0, {"fixes": 1, "sentences": 1, "frames": 0}), text

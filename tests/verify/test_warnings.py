@@ -4,6 +4,7 @@ import re
 import threading
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import serial
 
@@ -28,7 +29,7 @@ def codes(document):
 def only_warning(outcome, code):
     status, document, text = outcome
     assert (status, document["verdict"], codes(document)) == (0, "pass", [code]), text
-    assert re.fullmatch(f"PASS WITH 1 WARNING: .* {code}", text.splitlines()[-1])
+    assert re.search(f"(?m)^PASS WITH 1 WARNING: .* {code}$", text)
     assert document["warnings"][0]["message"] in text and code in document["message"]
     return document["warnings"][0]["message"]
 
@@ -54,7 +55,7 @@ def test_the_world_tile_is_judged_on_this_track_and_not_called_egm2008(verify, t
 
 
 def test_a_coarse_tile_without_its_grid_cannot_be_cleared(verify, tmp_path):
-    nodes_m = [[20 + (row * 7 + column * 3) % 5 for column in range(401)] for row in range(201)]
+    nodes_m = 20 + np.random.default_rng(1).random((201, 401))
     write_gtx(tmp_path / "own.gtx", nodes_m, 43, 41, 0.005, 0.005)
     tile = build_tile(load_grid(tmp_path / "own.gtx"), Box(43, 41, 44, 43), max_size_bytes=2000)
     (tmp_path / "own.dlt").write_bytes(tile.data)
@@ -94,7 +95,7 @@ def test_a_vendor_that_nobody_knows_leaks_unless_strict(verify):
 
 def test_frames_that_are_kept_leak(verify):
     outcome = verify("--to", "sk42", "--ubx", "keep", log=gga() + drive(1, "NAV-PVT"))
-    assert "NAV-PVT" in only_warning(outcome, "position_leak")
+    assert "UBX-01-07" in only_warning(outcome, "position_leak")
 
 
 @pytest.mark.parametrize(

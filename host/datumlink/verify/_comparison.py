@@ -37,6 +37,11 @@ def compare_streams(
     return comparison.finish()
 
 
+def in_effect(settings: Settings) -> Settings:
+    """Firmware 0.1.0 stores no choice for UBX, and keeps it."""
+    return replace(settings, ubx="keep") if settings.rules == 1 else settings
+
+
 class Comparison:
     """`result` is kept up to date, for running figures.
 
@@ -44,7 +49,7 @@ class Comparison:
     """
 
     def __init__(self, settings: Settings, geoid: Geoid, grid: Geoid | None = None) -> None:
-        self.result = Result(settings)
+        self.result = Result(in_effect(settings))
         self._audit = Audit(settings, grid)
         self._rewriter = Rewriter(settings, geoid, self._audit)
         # The aligner asks whether a message agrees just before it hands that message over.

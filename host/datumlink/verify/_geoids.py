@@ -1,6 +1,6 @@
 """The geoid that a board must agree with, worked out from the tiles that it says it has."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from datumlink.caveats import Caveat
@@ -53,10 +53,25 @@ class Expectation:
             self.warnings.append(Caveat("coarse_tile", message))
 
 
-def as_on_board(files: Sequence[Tile], info: TileInfo) -> Tile | None:
+def _as_on_board(files: Sequence[Tile], info: TileInfo) -> Tile | None:
     """The file that a board's tile was made from, with the site's plane that it was given."""
     inclined = (incline_tile(tile, info.plane) for tile in files if tile.info.box == info.box)
     return next((tile for tile in inclined if tile.info == info), None)
+
+
+def absent_tiles(files: Mapping[str, Tile], infos: Sequence[TileInfo]) -> list[str]:
+    return [
+        f"--tile {name}, but the board does not have that tile"
+        for name, tile in files.items()
+        if not any(_as_on_board([tile], info) for info in infos)
+    ]
+
+
+def other_grid(grid: Grid | None, infos: Sequence[TileInfo]) -> list[str]:
+    """A phrase, if a grid was named and every tile names another."""
+    if grid is None or not infos or any(grid_of(info) in (None, grid) for info in infos):
+        return []
+    return [f"another --geoid than {infos[0].grid_name}, which the board's tiles are cut from"]
 
 
 def expect_of(status: Status, grid: Grid | None, files: Sequence[Tile]) -> Expectation:
@@ -64,19 +79,13 @@ def expect_of(status: Status, grid: Grid | None, files: Sequence[Tile]) -> Expec
 
     `grid` is the user's, if one was named, and `files` are the tiles that the user has at hand.
     """
-    infos = [info for _, info in status.config.tiles]
-    if grid is not None and infos and all(i.grid_name and not cut_from(i, grid) for i in infos):
-        raise InputError(
-            f"you gave another --geoid than {infos[0].grid_name}, which the board's tiles are cut "
-            "from; leave that out, or give the board tiles of your grid"
-        )
     expectation = Expectation()
     for name, info in status.config.tiles:
         if status.is_damaged(name):
             expectation.tiles.append(TileUse(name, info, None))
         elif source := grid_of(info) or grid:
             expectation.from_grid(name, info, source)
-        elif own := as_on_board(files, info):
+        elif own := _as_on_board(files, info):
             expectation.from_own_nodes(name, own)
         else:
             raise InputError(

@@ -15,11 +15,11 @@ from datumlink.errors import BoardError, InputError
 from datumlink.geoid import FirstMatch, Grid, Tile, default_tiles, egm2008, tiles_around
 from datumlink.link.client import Link
 from datumlink.link.diagnosis import check_stream
-from datumlink.link.status import Status
 from datumlink.nmea import Fix, FrameFix, Log, Rewriter, open_log, positions
 from datumlink.settings import Settings
 from datumlink.sim import running_board
-from datumlink.verify._geoids import as_on_board
+from datumlink.verify._comparison import in_effect
+from datumlink.verify._geoids import absent_tiles, other_grid
 from datumlink.verify._pacing import paced
 from datumlink.verify._progress import Display
 from datumlink.verify._receiver import Receiver
@@ -135,18 +135,17 @@ def _copy(chunks: Iterable[bytes], stack: ExitStack) -> str:
 def _start(job: Job, tiles: list[Tile], display: Display, stack: ExitStack) -> Session:
     display.stage("connecting to the board")
     if isinstance(job.board, Settings):
+        _refuse(other_grid(job.grid, [tile.info for tile in job.files]), "leave one of them out")
         board = stack.enter_context(running_board(job.board, tiles))
         session = Session(stack.enter_context(Link(board.port)), job.grid, job.files)
         session.result._run.runtime = board.runtime
     else:
         link = stack.enter_context(Link(job.board.port))
         status = link.status()
-        found = job.board.contradictions(status.config.settings) + _absent_tiles(job.tiles, status)
-        if found:
-            raise InputError(
-                f"you gave {', and '.join(found)}; leave that out to verify the board as it is, "
-                "or flash it first"
-            )
+        infos = [info for _, info in status.config.tiles]
+        found = job.board.contradictions(in_effect(status.config.settings))
+        found += other_grid(job.grid, infos) + absent_tiles(job.tiles, infos)
+        _refuse(found, "leave that out to verify the board as it is, or flash it first")
         session = Session(link, job.grid, job.files)
         if status.traffic:  # a board without UARTs has no live stream
             display.stage("watching the board's own receiver")
@@ -158,12 +157,9 @@ def _start(job: Job, tiles: list[Tile], display: Display, stack: ExitStack) -> S
     return session
 
 
-def _absent_tiles(tiles: dict[str, Tile], status: Status) -> list[str]:
-    return [
-        f"--tile {name}, but the board does not have that tile"
-        for name, tile in tiles.items()
-        if not any(as_on_board([tile], info) for _, info in status.config.tiles)
-    ]
+def _refuse(contradictions: list[str], cure: str) -> None:
+    if contradictions:
+        raise InputError(f"you gave {', and '.join(contradictions)}; {cure}")
 
 
 def _run(job: Job, session: Session, chunks: Iterable[bytes], update: Callable[[], None]) -> Result:
