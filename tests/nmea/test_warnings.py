@@ -110,6 +110,11 @@ def test_a_loggers_own_columns_leak():
     assert "in text without an address;" in warnings(data)["position_leak"]
 
 
+@pytest.mark.filterwarnings("error")
+def test_bytes_that_are_no_numbers_raise_nothing():
+    assert warnings(FIX + struct.pack("<dQd", LAT, 0x7FF0000000000001, 1e308)) == {}
+
+
 @pytest.mark.parametrize("size", [4099, 10**7])
 def test_one_leak_in_a_long_log(size):
     chatter = (FIX + GSV * 9 + sentence("GPTXT,01,01,02,up 123456.789 s")) * 700

@@ -76,7 +76,8 @@ class _Numbers:
 
 def _floats(values: np.ndarray) -> Floats:
     with np.errstate(invalid="ignore"):  # some bytes are signalling NaNs
-        return values.astype(np.float64).clip(-1e30, 1e30)
+        floats = values.astype(np.float64)
+        return np.where(abs(floats) < 1e30, floats, 0) if values.dtype.kind == "f" else floats
 
 
 def _near_binary(data: Bytes, start: int, stop: int) -> Ints:
