@@ -7,6 +7,7 @@ import pytest
 
 from datumlink.cli import _Parser
 from datumlink.cli import _route_options as options
+from datumlink.cli._grid_options import add_gauss_kruger_options, gauss_kruger_from_args
 from datumlink.errors import InputError
 from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.settings import Settings
@@ -23,7 +24,7 @@ TO_POTSDAM = (
 def parsed(text):
     parser = _Parser()
     options.add_route_options(parser)
-    options.add_gauss_kruger_options(parser)
+    add_gauss_kruger_options(parser)
     return parser.parse_args(text.split())
 
 
@@ -130,29 +131,6 @@ def test_incomplete_or_clashing_options_are_refused(text, words):
 
 
 @pytest.mark.parametrize(
-    ("board", "given", "contradicted"),
-    [
-        ("--to sk42 --route 1267", "", []),
-        ("--to sk42 --route 1267", "--from WGS-84 --to СК-42 --route epsg:1267 --epoch 2000", []),
-        ("--to sk42 --route 1267", "--route 5044", ["--route"]),
-        ("--to sk42", "--route P1+P4", []),
-        ("--to sk42", "--from pz90 --to sk95 --route P2", ["--from", "--to", "--route"]),
-        ("--to sk42", "--shift-m 1 2 3", ["your"]),
-        ("--to itrf2020", "--epoch 2026", []),
-        ("--to itrf2020 --epoch 2020", "--route 9992", []),
-        ("--to itrf2020", "--epoch 2020", ["--epoch"]),
-        (TO_POTSDAM, TO_POTSDAM, []),
-        (TO_POTSDAM, "--to custom", []),
-        (TO_POTSDAM, "--ellipsoid krasovsky", ["--ellipsoid"]),
-        (TO_POTSDAM, TO_POTSDAM.replace("position-vector", "coordinate-frame"), ["your"]),
-    ],
-)
-def test_contradictions_with_a_board(board, given, contradicted):
-    found = options.route_contradictions(parsed(given), route_of(board))
-    assert [phrase.split()[0] for phrase in found] == contradicted
-
-
-@pytest.mark.parametrize(
     ("text", "grid"),
     [
         ("", None),
@@ -166,4 +144,4 @@ def test_contradictions_with_a_board(board, given, contradicted):
     ],
 )
 def test_gauss_kruger_options(text, grid):
-    assert options.gauss_kruger_from_args(parsed(text)) == grid
+    assert gauss_kruger_from_args(parsed(text)) == grid

@@ -72,6 +72,16 @@ def test_points_left_out_of_the_fit_come_through_the_boards_gga(calibrate, throu
     assert worst_m(through_board(observed(LEFT_OUT), *ON_SITE), site) < 0.003
 
 
+def test_a_site_near_the_boards_limit_overflows_nowhere_on_earth(cli, calibrate):
+    """Its scale moves the far side of the Earth by 1.4 km. `verify` compares with the reference."""
+    assert calibrate(MadeUpSite(0, 20, 105).rows()).site["warnings"] == []
+    far = [(-55.75, -142.38, 99_000), *np.transpose(oracle.globe(150))]
+    Path("far.nmea").write_bytes(log_of(far))
+    cli("tile", "build", "--bbox", 55, 37, 56, 38, "-o", "site.dlt")
+    result = cli("verify", "far.nmea", *ON_SITE, "--tile", "site.dlt")
+    assert result.returncode == 0 and f"GGA {len(far)}" in result.stdout, result.stdout
+
+
 def test_the_fit_finds_the_similarity_and_prints_each_residual(calibrate):
     result = calibrate(SITE.rows(CORNERS))
     expected = {"north_m": -2.4, "east_m": 1.8, "rotation_arcsec": 10, "scale_ppm": 25}

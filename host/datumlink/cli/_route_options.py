@@ -20,7 +20,7 @@ from datumlink.reference.parameter_sets import DEFAULT_EPOCH
 from datumlink.reference.plates import PLATES
 from datumlink.reference.routes import Route
 from datumlink.settings import MAX_ANTENNA_HEIGHT_M
-from datumlink.systems import Conversion, System, contradictions, parse_epoch, read_system, resolve
+from datumlink.systems import Conversion, System, parse_epoch, read_system, resolve
 
 __all__ = ["add_gauss_kruger_options", "gauss_kruger_from_args"]
 
@@ -156,12 +156,6 @@ def input_files(args: argparse.Namespace) -> list[str]:
     """The files that these options name, which no output may replace."""
     named = (args.source, args.target, getattr(args, "site", None))
     return [text for text in named if text and os.path.isfile(text)]
-
-
-def route_contradictions(args: argparse.Namespace, route: Route) -> list[str]:
-    choices = choices_from_args(args, route)
-    choices.pop("grid", None)
-    return contradictions(route, None, choices)
 
 
 def _system(args: argparse.Namespace, end: str, stored: Route | None) -> System | None:
