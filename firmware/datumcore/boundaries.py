@@ -4,7 +4,7 @@ These look at headers alone, so noise can mislead them. They only choose where a
 ends; the core, which tests checksums, decides what is a sentence or a frame.
 """
 
-from .compat import ptr8, viper
+from .compat import viper
 
 _UBX_SYNC = 0xB5
 _UBX_SECOND = 0x62
@@ -90,9 +90,8 @@ def _body_size(header: bytearray) -> int:
 
 
 @viper
-def _skip_text(text: bytearray, at: int, end: int) -> int:
+def _skip_text(data: bytearray, at: int, end: int) -> int:
     """The first byte from `at` on that may end a line or begin a frame; `end` if none does."""
-    data = ptr8(text)
     while at < end and data[at] != ord("\n") and data[at] < _UBX_SYNC:
         at += 1
     return at

@@ -8,8 +8,8 @@ import gc
 import json
 import sys
 
-from . import COUNTERS, IN_SIZE, OUT_SIZE, VERSION, load
-from .compat import TYPE_CHECKING, ptr8, viper
+from . import COUNTERS, IN_SIZE, OUT_SIZE, VERSION, load_twin
+from .compat import TYPE_CHECKING, viper
 from .writer import put_bytes
 
 if TYPE_CHECKING:
@@ -57,9 +57,8 @@ _ABANDON_MS = 1000
 @viper
 def _crc(data: bytearray, count: int, crc: int) -> int:
     """CRC-16/XMODEM of data[:count], continued from `crc`."""
-    source = ptr8(data)
     for i in range(count):
-        top = (crc >> 8) ^ source[i]
+        top = (crc >> 8) ^ data[i]
         top ^= top >> 4
         crc = ((crc << 8) ^ (top << 12) ^ (top << 5) ^ top) & 0xFFFF
     return crc
@@ -158,7 +157,7 @@ class Console:
         """Begin a bench session. A bridge that is never verified spends no heap on one."""
         if not self._bench:
             self._bench_output = bytearray(OUT_SIZE)
-            self._bench = load(self._path)
+            self._bench = load_twin(self._bridge, self._path)
         self._bench.reset()
 
     def status(self) -> bytearray:

@@ -84,14 +84,15 @@ class Usb:
 
     @viper
     def _read_bytes(self, buffer: bytearray, wanted: int) -> int:
+        byte: bytearray = self._byte
         count = 0
         while count < wanted:
             taken = 0
             for _ in self._readable.ipoll(0):
-                taken = self._source.readinto(self._byte)
+                taken = self._source.readinto(byte)
             if not taken:
                 break
-            buffer[count] = self._byte[0]
+            buffer[count] = byte[0]
             count += 1
         return count
 
@@ -110,7 +111,7 @@ class Usb:
         while at < end:
             taken = 0
             for _ in self._writable.ipoll(0):
-                taken = self._sink.write(data, at, piece if piece < end - at else end - at)
+                taken = self._sink.write(data, at, min(piece, end - at))
             if not taken:
                 break
             at += taken
