@@ -207,7 +207,7 @@ def test_the_closing_check_raises_only_true_alarms(files, run_flash, zone, alarm
     with SimulatedBoard(files) as board:
         printed, _ = run_flash(board, "--keep --consumer-baud 230400 --zone", zone)
     remarks = re.findall(r"^(?:note|warning).*", printed, re.IGNORECASE | re.MULTILINE)
-    assert ["outside_zone" in remark for remark in remarks] == [True] * alarms
+    assert ["empty_pdlgk" in remark for remark in remarks] == [True] * alarms
 
 
 def test_bytecode_where_native_code_does_not_load(new, monkeypatch):

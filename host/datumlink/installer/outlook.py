@@ -45,7 +45,7 @@ def _caveats_at(settings: Settings, place: Place) -> list[Caveat]:
             f"and the limit is {MAX_MERIDIAN_OFFSET_DEG}, so PDLGK will be empty; "
             "choose a nearer zone or meridian"
         )
-        found.append(Caveat("outside_zone", message))
+        found.append(Caveat("empty_pdlgk", message))
     return found
 
 
