@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from copy import deepcopy
 
 import numpy as np
 
@@ -78,10 +79,12 @@ class Audit:
 
     def _caveats(self) -> Iterator[Caveat]:
         """Those that put every position in doubt come first."""
+        places = self._places
         if len((held := self._fixes.held).offset):
-            self._places.see(held.lat_deg, held.lon_deg)
+            places = deepcopy(places)  # the stream may go on, and give these again
+            places.see(held.lat_deg, held.lon_deg)
         yield from self._claims.caveats()
-        yield from self._places.caveats()
+        yield from places.caveats()
         yield from mostly_damaged(self._counters)
         yield from self._leaks.caveats()
         yield from caveats_of({"out_of_range": self._counters["out_of_range"]}, self._settings)

@@ -51,7 +51,7 @@ class HeightWatcher:
             self._judge_tiles(geoid, shift.wgs84, uses_geoid & ~is_kept)
             self._see_zeros(plan, has_altitude)
             self._see_pgrmz(plan, has_altitude)
-        if self._counts["pgrmz"] and not self._is_glider:
+        if not self._is_glider:
             self._is_glider = bool(_GLIDER_SENTENCE.search(outcome.block.source))
 
     def _count(self, name: str, flags: Bools) -> None:
@@ -116,7 +116,7 @@ class HeightWatcher:
                 "--empty-separation msl or ellipsoidal",
             )
         is_apart = 2 * counts["pgrmz_apart"] > counts["pgrmz"]
-        if (is_apart or self._is_glider) and not self._is_track:
+        if counts["pgrmz"] and (is_apart or self._is_glider) and not self._is_track:
             sign = "is not the fix's altitude" if is_apart else "comes from a glider's instrument"
             yield Caveat(
                 "barometric_pgrmz",
