@@ -3,14 +3,18 @@
 import os
 import secrets
 import shutil
+import signal
 import stat
 import sys
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from datumlink.errors import InputError
+
+_FATAL_SIGNALS = ("SIGHUP", "SIGTERM", "SIGQUIT")
 
 
 def check_output(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
@@ -50,15 +54,42 @@ def atomic_output(path: str | Path, inputs: Iterable[str | Path] = ()) -> Iterat
         return
     target = Path(path).resolve()
     partial = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+    with _unwinding_on_signals():
+        try:
+            with _created(partial, path) as stream:
+                yield stream
+            if target.exists():
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+
+
+def _created(partial: Path, path: str | Path) -> BinaryIO:
     try:
-        stream = partial.open("xb")
+        return partial.open("xb")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another folder") from None
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """A hang-up would end Python on the spot. One that is ignored or handled is left so."""
+
+    def leave(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_IGN)  # a closing terminal may send it twice
+        raise SystemExit(128 + number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [
+        getattr(signal, name) for name in _FATAL_SIGNALS if is_main and hasattr(signal, name)
+    ]
+    fatal = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, leave)
     try:
-        with stream:
-            yield stream
-        if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
+        yield
     finally:
-        partial.unlink(missing_ok=True)
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

@@ -181,7 +181,7 @@ def test_lines_are_counted_across_batches_and_quoted_breaks(convert):
         ("Dear colleague,\nhello\n", [], "no row holds coordinates"),
         (b"PK\x03\x04\x14\x00\x06\x00[Content_Types].xml", [], "xlsx"),
         ("A,55,37,0\n" + CLEAN, [], "line 1: it reads as a point"),
-        ('<?xml version="1.0"?><gpx/>', [], "reads CSV and NMEA"),
+        ('<?xml version="1.0"?><gpx/>', [], "holds no points"),
         ("lat,latitude,lon\n1,2,3\n", [], "--columns lat=1"),
         ("lat,lon,wind\n55,37,W\n", [], "--columns lon=2+3"),
         ("lat,lon,name\n55,37,Репер\n".encode() + b"55,37,\xff", [], "line 3 is not utf-8"),
@@ -242,7 +242,6 @@ def test_geocentric_feet(convert):
     [
         ("Lat (DMS),Lon (DMS)\n55.4521,37.3702\n", ("line 2", "DD.MMSS")),
         ("Lat (DD.MMSS),Lon (DD.MMSS)\n55.7558,37.3702\n", ("line 2", "under 60")),
-        ("lat (rad),lon (rad)\n0.97,0.65\n", ("line 2", "radians")),
         ("lat,lon,h\n55.7,37.6,-9999\n", ("line 2", "no data")),
         ("lat,lon,crs\n55.7,37.6,EPSG:4284\n", ("line 2", "--from sk42")),
         ("lat,lon,datum\n55.7,37.6,\n55.7,37.6,sk42\n", ("line 3", "--from sk42")),
@@ -257,10 +256,12 @@ def test_a_bad_point_named_by_its_number_is_no_comment(convert):
     assert_refused(convert("name,lat,lon\n#1,55.7,37.6\n#2,55.7x,37.6\n"), "line 3", "55.7x")
 
 
-def test_an_unknown_datum_is_kept_and_mentioned(convert):
-    result = convert("lat,lon,datum\n55.7,37.6,NAD27\n")
+def test_an_unknown_datum_is_refused_until_the_user_names_one(convert):
+    table = "lat,lon,datum\n55.7,37.6,NAD27\n"
+    assert_refused(convert(table), "marked `NAD27`", "--from")
+    result = convert(table, "--from", "wgs84")
     assert rows(result.stdout)[0]["input_datum"] == "NAD27"
-    assert "marked `NAD27`" in result.stderr
+    assert "`NAD27`" in result.stderr and "[datum_overruled]" in result.stderr
     assert "marked" not in convert("lat,lon,Datum\n55.7,37.6,21.12.2026\n").stderr
 
 

@@ -1,138 +1,234 @@
-"""What a column's header says that it holds, in English or Russian."""
+"""What a column's header says. Every word of it is either understood or listed as unknown."""
 
 import re
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
 
-from datumlink._readers.numbers import LENGTH_UNITS_M, hemisphere
-from datumlink._readers.text import quote
-from datumlink.errors import InputError
+from datumlink._readers import vocabulary as known
+from datumlink._readers.numbers import LENGTH_UNITS_M
 
-_NAMES = {
-    "lat": "lat|latitude|широта|шир|φ|b|в",
-    "lon": "lon|long|lng|longitude|долгота|долг|λ|l",
-    "northing": "northing|north|север",
-    "easting": "easting|east|восток",
-    "x": "x|х",
-    "y": "y|у",
-    "z": "z",
-    "height": "height|h|н|ht|hgt|alt|altitude|высота|выс",
-    "orthometric": "ele|elev|elevation|отметка|отм",
-    "name": "name|point|point name|point id|id|station|site|label|title|имя|название|наименование"
-    "|точка|пункт|имя точки|название точки|номер точки|имя пункта|название пункта|номер|no",
-    "time": "time|timestamp|datetime|date time|время",
-    "datum": "datum|crs|srs|coordinate system|датум|система координат|ск",
+_LONGEST = 200
+_PICTURES = {
+    form: re.compile(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", re.IGNORECASE)
+    for form, pattern in known.ANGLE_PICTURES.items()
 }
-_ROLES = {name: role for role, names in _NAMES.items() for name in names.split("|")}
-LABELS = ("name", "time", "datum")
-_UNITS = "deg|degree|degrees|град|градусы|градус|dd|dms|гмс|decimal|m|м|meters|metres|метры"
-_FILLERS = (
-    f"{_UNITS}|ft|feet|geodetic|геодезическая|gps|gnss|utc|coord|координата|ecef|gk|гк|северная"
+_REWRITES = [
+    (re.compile(pattern, re.IGNORECASE), words)
+    for pattern, words in (
+        (r"(?<![^\W_])с\.? ?ш\b", " широта северная "),
+        (r"(?<![^\W_])ю\.? ?ш\b", " широта южная "),
+        (r"(?<![^\W_])в\.? ?д\b", " долгота восточная "),
+        (r"(?<![^\W_])з\.? ?д\b", " долгота з "),
+        (r"(?<![^\W_])в ?/ ?з\b", " e w "),
+        (r"(?<![^\W_])((a\.? ?)?m\. ?s\. ?l|a\. ?s\. ?l|н\. ?у\. ?м|ур\. ?м)\b", " msl "),
+        (r"(mean[ _])?sea[ _-]level", " msl "),
+        (r"(?<![^\W_])u\. ?s\b", " us "),
+        (r"(above|over)[ _](the )?geoid|над (квази)?геоидом", " orthometric "),
+        (r"above[ _]ground([ _]level)?", " agl "),
+        (r"-?180 ?(\.\.+|to|-|…) ?\+?180|-?90 ?(\.\.+|to|-|…) ?\+?90|0 ?(\.\.+|to|-|…) ?360", " "),
+        (r"\+ ?/? ?-|(?<=\w)-(?=\w)|(?<=\w) - (?=\w)", " "),
+        (r"[°º˚]", " deg "),
+        (r"''|[\"″”]", " sec "),
+        (r"(?<![^\W\d_])['′’]|['′’](?![^\W\d_])", " min "),
+        (r"\+", " plus "),
+        (r"[-−]", " minus "),
+    )
+]
+_COORDINATE_LETTERS = re.compile(
+    r"lat|lon|lng|north|east|wkt|geom|шир|долг|север|вост|геом|[сю]\.? ?ш|[вз]\.? ?д"
+    r"|(?<![^\W_])[blxynsewвхуφϕλ](?![^\W\d_])|[xy]coord",
+    re.IGNORECASE,
 )
-_FILLER = re.compile(f"{_FILLERS}|восточная|сш|вд")
-_HEIGHT_KINDS = {
-    "ellipsoidal": re.compile(r"\b(ell|ellips\w*|hae|элл\w*|геодезическая|geodetic)\b"),
-    "orthometric": re.compile(
-        r"\b(ortho\w*|a?msl|asl|sea level|normal|egm ?\d+|ортометр\w*|нормальная|абсолютная|абс"
-        r"|балт\w*|бсв|уровнем моря)\b"
-    ),
-}
-_HEIGHT_FILLER = re.compile(r"above|over|mean|the|над|по")
-_DATUM = re.compile(r"(?<![^\W_])(wgs|pz|пз|g?sk|г?ск|itrf)[ _-]?\d+(\.\d\d)?", re.IGNORECASE)
-_ANGLE_PART = re.compile(r"min|minutes|sec|seconds|мин|минуты|сек|секунды")
-_HEMISPHERE = re.compile(r"lat|lon|hem|шир|долг|полуш|^\W*(n\W?s|e\W?w|с\W?ю|в\W?з|dir|ref)?\W*$")
-_TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|итого?|всего|сумма):?\s*", re.IGNORECASE)
-_PACKED = re.compile(r"(?<![^\W_])[dг]{1,3}[.,°]?(mmss|ммсс)[sс]*(?![^\W_])", re.IGNORECASE)
-_SIDE = re.compile(r"(?:[(\[°] ?([NSEW])|(?<![^\W_])(?i:(ю\. ?ш|з\. ?д))\.?)[)\]]?\s*$")
-_NOT_DEGREES = {"rad", "radian", "radians", "рад", "радианы", "gon", "гон"}
-_ONE_NUMBER = re.compile(r"([^\d.,°]*\d{1,3})[.,](\d+)([^\d°]*)")
+_FEET = ("ft", "foot", "feet")
+_BOTH_SIDES = {"lat": {"N", "S"}, "lon": {"E", "W"}}
 
 
-class Header(NamedTuple):
-    role: str | None  # a key of _NAMES, "ellipsoidal" or "angle part"
-    datum: str | None  # as in "Широта (СК-42)"
-    length_unit: str  # a key of LENGTH_UNITS_M
-    angle_form: Literal["dms", "packed", "not degrees"] | None  # packed: 55.4521 is 55°45'21"
-    side: str | None  # the hemisphere of cells that name none, as in "Longitude (W)"
+@dataclass(frozen=True)
+class Header:
+    # A key of vocabulary.TOPICS, a value of SYMBOLS or LABELS, or "lat lon" or "lon lat".
+    topic: str | None = None
+    unknown: tuple[str, ...] = ()
+    is_qualified: bool = False  # "Station latitude"
+    is_other_thing: bool = False  # "Latitude error"
+    part: str | None = (
+        None  # of an angle: "deg", "min" or "sec". Also for M and S, which may not be
+    )
+    sides: frozenset[str] = frozenset()  # every hemisphere that it names
+    positive_side: str | None = None  # "S" or "W", if it says that that one counts as positive
+    heads_hemispheres: bool = False
+    heads_directions: bool = False
+    heads_units: bool = False
+    length_unit: str | None = None  # a key of LENGTH_UNITS_M
+    angle_unit: str | None = None  # a key of vocabulary.ANGLE_UNITS or ANGLE_PICTURES
+    height_kind: str | None = None
+    datum: str | None = None  # as in "Широта (СК-42)"
 
-    def angle_text(self, cell: str) -> str:
-        """`cell` as it would be written with no header to explain it."""
-        if self.angle_form == "not degrees":
-            raise InputError("the header gives radians or gons; convert the angles to degrees")
-        if self.angle_form and (number := _ONE_NUMBER.fullmatch(cell)):
-            if self.angle_form == "dms":
-                raise InputError(
-                    f"{quote(cell)} is one number under a header of DMS; "
-                    "write DD.MMSS in the header if that is meant, or else deg"
-                )
-            digits = number[2].ljust(5, "0")
-            cell = f"{number[1]} {digits[:2]} {digits[2:4]}.{digits[4:]}{number[3]}"
-        return f"{cell} {self.side}" if self.side and not hemisphere(cell) else cell
+    @property
+    def side(self) -> str | None:
+        """S or W, if cells that name no hemisphere lie there, as under "Longitude (W)"."""
+        return self.positive_side or next((s for s in "SW" if self.sides == {s}), None)
+
+    @property
+    def role(self) -> str | None:
+        """The topic, for a reader that takes cells as they stand and knows no more of headers."""
+        is_plain = self.part in (None, "deg") and self.angle_unit in (None, "deg", "dms")
+        return self.topic if is_plain and not self.unknown and not self.side else None
+
+    def names_both_sides(self, axis: str) -> bool:
+        return self.sides == _BOTH_SIDES[axis]
 
 
+def words_of(text: str) -> list[str]:
+    text = re.sub(r"(?<=[a-zа-я])(?=[A-ZА-Я])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text)  # altMSL
+    for pattern, replacement in _REWRITES:
+        text = pattern.sub(replacement, text)
+    words = []
+    for word in re.findall(r"[^\W\d_]+|\d+", text.lower()):
+        joined = known.RUN_TOGETHER.fullmatch(word)
+        for part in joined.groups() if joined else [word]:
+            words += known.COMPOUNDS.get(part, part).split()
+    return words
+
+
+def angle_picture(text: str) -> tuple[str | None, str]:
+    """A form of angle that is spelled out, like DD.MMSS, and the text without it."""
+    for form, pattern in _PICTURES.items():
+        if pattern.search(text):
+            return form, pattern.sub(" ", text)
+    return None, text
+
+
+def length_unit(words: list[str]) -> str | None:
+    unit = next((word for word in words if word in LENGTH_UNITS_M), None)
+    is_survey = "us" in words or ("survey" in words and "international" not in words)
+    return "usft" if unit in _FEET and is_survey else unit
+
+
+def may_name_coordinate(text: str) -> bool:
+    """A quick test that spares `read_header` most cells of data."""
+    return len(text) <= _LONGEST and bool(_COORDINATE_LETTERS.search(text))
+
+
+@lru_cache(maxsize=4096)
 def read_header(text: str) -> Header:
-    text = text[:200]
-    datum = _DATUM.search(text)
-    text, packed = _PACKED.subn(" ", _DATUM.sub(" ", text))
-    side = None if "/" in text else _SIDE.search(text)
-    if side and _role(_words(text[: side.start()])) in ("lat", "lon"):
-        text, letter = text[: side.start()], hemisphere(side[1] or side[2])
-    else:
-        letter = None
-    words = _words(text)
+    text = text[:_LONGEST]
+    datum = known.DATUM.search(text)
+    picture, text = angle_picture(known.DATUM.sub(" ", text))
+    words = words_of(text)
+    label = known.LABELS.get(" ".join(words)) or known.LABELS.get(
+        " ".join(word for word in words if not known.FILLERS.fullmatch(word))
+    )
+    if label:
+        return Header(label)
+    found = _Words(words)
+    is_other_thing = found.has(known.OTHER_THINGS)
+    topics, kinds = found.take(known.TOPICS), found.take(known.HEIGHT_KINDS)
+    parts, sides = found.take(known.PARTS), found.take(known.SIDES)
+    angle_units = found.take(known.ANGLE_UNITS)
+    is_local = found.has(known.LOCAL)
+    is_qualified = found.has(known.QUALIFIERS)
+    heads_hemispheres, heads_directions, heads_units = map(
+        found.has, (known.HEMISPHERE, known.DIRECTION, known.UNIT_LABEL)
+    )
+    found.take(known.SIGNS)
+    found.has(known.FILLERS)
+    unknown = [w for w in found.left() if w not in known.SYMBOLS and w not in LENGTH_UNITS_M]
+    if kinds:  # the year of a system of heights
+        unknown = [word for word in unknown if not word.isdecimal()]
+    topic = _topic(words, topics, kinds, sides, parts, is_understood=not unknown)
+    parts = _with_letters(parts, words, topic)
+    positive_side, has_signs = _positive_side(words)
     return Header(
-        _role(words),
-        datum[0] if datum else None,
-        _length_unit(words),
-        "packed" if packed else _angle_form(words),
-        letter if letter in ("S", "W") else None,
+        None if is_other_thing else topic,
+        tuple(unknown),
+        is_qualified or (topic in ("northing", "easting") and max(map(len, words)) == 1),
+        is_other_thing,
+        parts[0] if len(parts) == 1 else None,
+        frozenset() if has_signs else frozenset(sides),
+        positive_side,
+        heads_hemispheres,
+        heads_directions,
+        heads_units,
+        length_unit(words) if len(parts) < 2 else None,
+        picture or next(iter(angle_units), "dms" if len(parts) > 1 else None),
+        _height_kind(words, kinds),
+        datum[0] if datum else "local" if is_local else None,
     )
 
 
-def _words(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)  # altMSL
-    return re.findall(r"[^\W_]+", re.sub(r"[св]\. ?[шд]\b", " ", spaced.lower()))
+class _Words:
+    """A header's words, and which of them have been understood."""
+
+    def __init__(self, words: list[str]) -> None:
+        self._words, self._understood = words, set[str]()
+
+    def has(self, pattern: re.Pattern[str]) -> bool:
+        return bool(self.take({"": pattern}))
+
+    def take(self, patterns: dict[str, re.Pattern[str]]) -> list[str]:
+        """The keys of the patterns that match, in the order of the words."""
+        matches = [(k, w) for w in self._words for k, p in patterns.items() if p.fullmatch(w)]
+        self._understood.update(word for _, word in matches)
+        return list(dict.fromkeys(key for key, _ in matches))
+
+    def left(self) -> list[str]:
+        return [word for word in self._words if word not in self._understood]
 
 
-def _length_unit(words: list[str]) -> str:
-    unit = next((word for word in words if word in LENGTH_UNITS_M), "m")
-    return "usft" if unit in ("ft", "foot", "feet") and "us" in words else unit
+def _topic(
+    words: list[str],
+    topics: list[str],
+    kinds: list[str],
+    sides: list[str],
+    parts: list[str],
+    is_understood: bool,
+) -> str | None:
+    if topics:
+        return " ".join(topics) if len(topics) == 1 or set(topics) == {"lat", "lon"} else None
+    symbols = [known.SYMBOLS[word] for word in words if word in known.SYMBOLS]
+    if len(symbols) > 1 or (kinds and "в" in words):  # в is also "in"
+        symbols = [known.SYMBOLS[word] for word in words if word in known.SYMBOLS and word != "в"]
+    symbol = symbols[0] if len(set(symbols)) == 1 else None
+    if "normal" in words and symbol in ("x", "y", "z"):  # of a surface
+        return None
+    if kinds and symbol in (None, "z", "height") and (is_understood or symbol):
+        return "height"
+    if not is_understood:
+        # "H (NN2000)" may be a height. "Plan B" is no latitude.
+        return "height" if symbol == "height" and words[0] in known.SYMBOLS else None
+    if symbol in (None, "x", "y") and len(sides) == 1:
+        if parts == ["deg"]:  # °N
+            return "lat" if sides[0] in "NS" else "lon"
+        if "с" not in words:
+            return {"N": "northing", "E": "easting"}.get(sides[0], symbol)
+    return symbol
 
 
-def _angle_form(words: list[str]) -> Literal["dms", "not degrees"] | None:
-    if not _NOT_DEGREES.isdisjoint(words):
-        return "not degrees"
-    return "dms" if "dms" in words or "гмс" in words else None
+def _with_letters(parts: list[str], words: list[str], topic: str | None) -> list[str]:
+    """M and S are minutes and seconds, unless they are metres and south."""
+    if topic not in (None, "lat", "lon"):
+        return []
+    has_m, has_s = ({latin, cyrillic} & set(words) for latin, cyrillic in ("mм", "sс"))
+    if has_m and has_s:
+        return ["deg", "min", "sec"]
+    if parts or "n" in words or "ю" in words or "ss" in words:
+        return parts
+    return ["min"] if has_m else ["sec"] if has_s else []
 
 
-def is_unit(text: str) -> bool:
-    """Whether a cell holds no more than a unit that goes without saying: `deg`, `(м)`, `°`."""
-    words = re.findall(r"[^\W_]+", text.lower())
-    return bool(text.strip()) and all(word in _UNITS.split("|") for word in words)
+def _positive_side(words: list[str]) -> tuple[str | None, bool]:
+    """The side that "positive west" or "E+ W-" makes positive, and whether it speaks of signs."""
+    marks = [k for w in words for k, p in (known.SIDES | known.SIGNS).items() if p.fullmatch(w)]
+    pairs = [set(marks[at : at + 2]) for at in range(0, len(marks), 2)]
+    for side, opposite in ("SN", "WE"):
+        if {side, "+"} in pairs or {opposite, "-"} in pairs:
+            return side, True
+    return None, any(len(pair & {"+", "-"}) == 1 and len(pair) == 2 for pair in pairs)
 
 
-def is_total(text: str) -> bool:
-    return bool(_TOTAL.fullmatch(text))
-
-
-def may_head_hemispheres(text: str) -> bool:
-    return bool(_HEMISPHERE.search(text[:200].lower()))
-
-
-def _role(words: list[str]) -> str | None:
-    def named(words: list[str]) -> str | None:
-        return _ROLES.get(" ".join(word for word in words if not _FILLER.fullmatch(word)))
-
-    # A coordinate may have its symbol beside its name: "Широта B", "Northing (X)".
-    if any(len(word) > 1 and _ROLES.get(word) not in (None, *LABELS) for word in words):
-        words = [word for word in words if len(word) > 1 or word not in _ROLES]
-    for kind, pattern in _HEIGHT_KINDS.items():
-        text, marks = pattern.subn(" ", " ".join(words))
-        rest = [word for word in text.split() if not _HEIGHT_FILLER.fullmatch(word)]
-        if marks and (
-            all(map(_FILLER.fullmatch, rest)) or named(rest) in ("height", "orthometric")
-        ):
-            return kind
-    rest = [word for word in words if not _ANGLE_PART.fullmatch(word)]
-    if rest != words and (not rest or named(rest) in ("lat", "lon")):
-        return "angle part"
-    return named(words)
+def _height_kind(words: list[str], kinds: list[str]) -> str | None:
+    if len(kinds) > 1:  # as in "Geodetic height, MSL"
+        return "orthometric" if "geodetic" in words else None
+    if not kinds and any(map(known.ELEVATION.fullmatch, words)):
+        return "orthometric"
+    return next(iter(kinds), None)

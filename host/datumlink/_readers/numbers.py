@@ -9,13 +9,19 @@ from datumlink._readers.text import quote
 from datumlink.errors import InputError
 
 LENGTH_UNITS_M = {
-    **dict.fromkeys(("m", "м", "metre", "metres", "meter", "meters", "метры"), 1.0),
-    **dict.fromkeys(("km", "км"), 1000.0),
-    **dict.fromkeys(("cm", "см", "centimetre"), 0.01),
-    **dict.fromkeys(("mm", "мм", "millimetre"), 0.001),
-    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
-    **dict.fromkeys(("us survey foot", "usft", "ftus"), 1200 / 3937),
+    spelling: unit_m
+    for unit_m, spellings in {
+        1.0: "m|м|metre|metres|meter|meters|метр|метры|метрах|метров",
+        1000.0: "km|км|kilometres|kilometers",
+        0.01: "cm|см|centimetre|centimetres|centimeters",
+        0.001: "mm|мм|millimetre|millimetres|millimeters",
+        0.3048: "ft|foot|feet|ift|фут|футы|футах|футов|фт",
+        1200 / 3937: "us survey foot|usft|ftus|sft|usfeet",
+    }.items()
+    for spelling in spellings.split("|")
 }
+
+RUN_TOGETHER = "if it is degrees and minutes run together, put a space between them"
 
 _LONGEST = 64  # characters; also bounds the work of the patterns below
 _LOOKALIKES = str.maketrans(
@@ -27,6 +33,7 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
 )
 _USUAL = re.compile(r"-?[0-9]{1,3}[.,][0-9]{1,20}")  # most cells of a large file: the fast path
+_DIGIT = re.compile("[0-9]")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<mark>[ '.,])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?", re.ASCII
@@ -104,7 +111,9 @@ def parse_longitude(text: str) -> float:
 
 def is_coordinate(text: str) -> bool:
     """Whether `text` is a number or an angle."""
-    for parse in (parse_number, parse_latitude, parse_longitude):
+    if len(text) > 2 * _LONGEST or not _DIGIT.search(text):
+        return False
+    for parse in (parse_metres, parse_latitude, parse_longitude):
         with suppress(InputError):
             parse(text)
             return True
@@ -142,7 +151,7 @@ def _split_angle(text: str) -> tuple[str | None, str | None, str] | None:
 def _magnitude_deg(digits: str) -> float:
     """Raises ValueError, with the fault if there is more to say than "not an angle"."""
     if re.match(r"\d{4}", digits):
-        raise ValueError("if it is degrees and minutes run together, put a space between them")
+        raise ValueError(RUN_TOGETHER)
     if _PLAIN.fullmatch(digits):
         return float(digits)
     match = _SEXAGESIMAL.fullmatch(digits)

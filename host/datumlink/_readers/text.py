@@ -15,7 +15,7 @@ _MARKS = (  # the UTF-32 mark begins with the UTF-16 one, so it comes first
 )
 _NOT_TEXT = (
     (b"PK\x03\x04", "an Excel workbook (xlsx) or another zip archive"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook (xls) or another Office file"),
+    (b"\xd0\xcf\x11\xe0", "an old (xls) or password-protected workbook, or another Office file"),
 )
 _CYRILLIC_PAIR = re.compile(rb"[\xc0-\xff]{2}")
 _ACCENT_IN_WORD = re.compile(rb"[a-z][\xc0-\xff]|[\xc0-\xff][a-z]")

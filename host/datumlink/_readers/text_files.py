@@ -1,18 +1,20 @@
 """Lines of a large text file as publishers hand it out: plain, gzipped or in a zip archive."""
 
-import gzip
 import zipfile
 import zlib
 from collections.abc import Iterator
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from datumlink._readers.archives import ZIP_MAGIC
+from datumlink._readers.gzipped import GZIP_MAGIC, gunzipped
+from datumlink._readers.lines import line_blocks, with_endings
 from datumlink._readers.text import TextDecoder
 from datumlink.errors import InputError
 
 _CHUNK_BYTES = 1 << 20
-_LONGEST_LINE = 1 << 20
 
 
 def text_blocks(path: str | Path, member: str = "*") -> Iterator[str]:
@@ -22,31 +24,24 @@ def text_blocks(path: str | Path, member: str = "*") -> Iterator[str]:
 
 def numbered_lines(path: str | Path, member: str = "*") -> Iterator[tuple[int, str]]:
     """Lines that are not blank, numbered from 1."""
-    number, held = 0, ""
-    for text in text_blocks(path, member):
-        # The last line is held back even when it looks whole: its CR may yet be half a CR LF.
-        *lines, held = (held + text).splitlines(keepends=True) or [""]
-        if len(held) > _LONGEST_LINE:
-            raise InputError(f"{path} has a line of over a million characters; check the file")
-        for line in lines:
-            number += 1
+    for first, block in line_blocks(text_blocks(path, member), str(path)):
+        for number, line in enumerate(with_endings(block), first):
             if not line.isspace():
                 yield number, line
-    if held.strip():
-        yield number + 1, held
 
 
 def _chunks(path: str | Path, member: str) -> Iterator[bytes]:
     try:
         with open(path, "rb") as file:
-            stream: IO[bytes] | gzip.GzipFile = file
-            if file.peek().startswith(b"\x1f\x8b"):
-                stream = gzip.GzipFile(fileobj=file)
-            elif file.peek().startswith(b"PK\x03\x04"):
-                stream = _open_member(zipfile.ZipFile(file), member, path)
-            while chunk := stream.read(_CHUNK_BYTES):
-                yield chunk
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError):
+            head = file.peek()
+            is_zip = head.startswith(ZIP_MAGIC)
+            stream = _open_member(zipfile.ZipFile(file), member, path) if is_zip else file
+            chunks = iter(partial(stream.read, _CHUNK_BYTES), b"")
+            try:
+                yield from gunzipped(chunks, str(path)) if head.startswith(GZIP_MAGIC) else chunks
+            except InputError:  # part of a model is of no use, though part of a log is
+                raise EOFError from None
+    except (EOFError, zlib.error, zipfile.BadZipFile, RuntimeError):
         raise InputError(f"{path} is a damaged or unreadable archive; fetch it again") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from datumlink.errors import InputError
-from datumlink.geoid import Geoid
+from datumlink.geoid import Geoid, incline
 from datumlink.reference.datums import Datum
 from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.reference.geocentric import blh_to_xyz, xyz_to_blh
@@ -55,6 +55,20 @@ def describe_grid(grid: GaussKruger) -> str:
     return f"in {grid.zone_width_deg}-degree {zone}"
 
 
+def input_grid(
+    given: GaussKruger | None, source_is_given: bool, route: Route, output: GaussKruger | None
+) -> GaussKruger:
+    """The grid of plane input. Its two likely mistakes would pass unseen, so they are refused."""
+    if not source_is_given:
+        raise InputError("plane input needs its system; give --from, such as sk42 or EPSG:32637")
+    if not given and output not in (None, GaussKruger()) and not route.grid_title:
+        raise InputError(
+            "the Gauss-Kruger options describe the output; describe the input too, "
+            "like --input-grid zone-width=6"
+        )
+    return given or GaussKruger()
+
+
 def move(
     values: Array, form: Form, route: Route, geoid: Geoid, antenna_height_m: float = 0.0
 ) -> tuple[Positions, Positions]:
@@ -65,7 +79,7 @@ def move(
     """
     lat_deg, lon_deg, given_m = _geodetic(values, form, route.source)
     given_m = given_m - antenna_height_m
-    geoid = route.levelled(geoid)
+    site_geoid, geoid = route.levelled(geoid), incline(geoid, None)
     no_height = np.isnan(given_m)
     source_m = np.where(no_height, 0, given_m)
     if form.height_kind == "ellipsoidal" or form.coordinates == "xyz":
@@ -79,9 +93,13 @@ def move(
             source_m = source_m + np.nan_to_num(miss_m)
         unknown = np.isnan(miss_m)
     new_lat_deg, new_lon_deg, target_m = route.transform(lat_deg, lon_deg, source_m)
+    elevation_m = orthometric_m
+    if route.plane:  # a given height is above the geoid itself, and a site has its own surface
+        elevation_m = _orthometric_height_m(lat_deg, lon_deg, source_m, route, site_geoid)
+        elevation_m[unknown] = np.nan
     return (
         Positions(lat_deg, lon_deg, np.where(unknown, np.nan, source_m), orthometric_m),
-        Positions(new_lat_deg, new_lon_deg, np.where(unknown, np.nan, target_m), orthometric_m),
+        Positions(new_lat_deg, new_lon_deg, np.where(unknown, np.nan, target_m), elevation_m),
     )
 
 
@@ -96,7 +114,8 @@ def _geodetic(values: Array, form: Form, datum: Datum) -> tuple[Array, Array, Ar
         zoned = form.grid.central_meridian_deg is None
         if zoned and form.grid.zone != 1 and np.any(second < 1e6):
             raise InputError(
-                "the easting has no zone ahead of its six digits; describe the grid, like "
+                "the easting has no zone ahead of its six digits; give the system as --from, like "
+                "EPSG:32637 for UTM 37N, or the grid, like "
                 "--input-grid central-meridian=39,false-easting=500000"
             )
         zone = second // 1e6

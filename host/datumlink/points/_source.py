@@ -4,24 +4,43 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from datumlink.points._positions import Positions
+from datumlink.points._positions import Array, Positions
 
 Cell = str | int | None
+Columns = Sequence[Sequence[Cell]]
 
 
-class Record(NamedTuple):
-    """One point as read, or the `fault` that kept it from being read."""
+class Fault(NamedTuple):
+    """Why a row gave no point."""
 
     line: int
-    values: tuple[float, ...] = ()
-    cells: Sequence[Cell] = ()
-    fault: str | None = None
+    message: str
+
+
+class Records(NamedTuple):
+    """Points as read: for each, its line, a row of `values`, and a cell in each of `columns`."""
+
+    lines: Sequence[int]
+    values: Array
+    columns: Columns
+
+    def part(self, rows: slice) -> "Records":
+        return Records(self.lines[rows], self.values[rows], [cells[rows] for cells in self.columns])
 
 
 class Batch(NamedTuple):
     target: Positions
     source: Positions | None  # None for a log, whose reader converts it
-    cells: list[Sequence[Cell]]
+    columns: Columns
+
+    @property
+    def size(self) -> int:
+        return len(self.target.lat_deg)
+
+    @property
+    def cells(self) -> list[Sequence[Cell]]:
+        """The other columns, by row."""
+        return list(zip(*self.columns, strict=True)) if self.columns else [()] * self.size
 
 
 class CsvStyle(NamedTuple):
@@ -48,8 +67,8 @@ class Layout:
 class Source(Protocol):
     layout: Layout
 
-    def records(self) -> Iterator[Record]: ...
+    def read(self) -> Iterator[tuple[Records, list[Fault]]]: ...
 
-    def convert(self, records: Sequence[Record]) -> Batch:
+    def convert(self, records: Records) -> Batch:
         """Raises InputError if any of `records` cannot be converted."""
         ...

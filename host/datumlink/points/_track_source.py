@@ -1,16 +1,18 @@
 """An NMEA log as a table: one converted point for each epoch."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Sequence
-from math import nan
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
 from datumlink.geoid import Geoid
-from datumlink.nmea import TrackPoint, read_track
+from datumlink.nmea import Audit, TrackPoint, read_track
 from datumlink.points._positions import Positions
-from datumlink.points._source import Batch, CsvStyle, Layout, Record
+from datumlink.points._source import Batch, CsvStyle, Fault, Layout, Records
 from datumlink.settings import Settings
+
+_BATCH_POINTS = 4096
 
 
 class TrackSource:
@@ -23,18 +25,24 @@ class TrackSource:
         style=CsvStyle(),
     )
 
-    def __init__(self, chunks: Iterable[bytes], settings: Settings, geoid: Geoid) -> None:
-        self.track = read_track(chunks, settings, geoid)
+    def __init__(
+        self, chunks: Iterable[bytes], settings: Settings, geoid: Geoid, audit: Audit
+    ) -> None:
+        self._track = read_track(chunks, settings, geoid, audit)
 
-    def records(self) -> Iterator[Record]:
-        for point in self.track:
-            heights_m = (point.ellipsoidal_height_m, point.orthometric_height_m)
-            values = (point.lat_deg, point.lon_deg, *(nan if h is None else h for h in heights_m))
-            yield Record(point.line, values, (_iso_time(point), point.quality, point.satellites))
+    def read(self) -> Iterator[tuple[Records, list[Fault]]]:
+        while points := list(islice(self._track, _BATCH_POINTS)):
+            values = [
+                (at.lat_deg, at.lon_deg, at.ellipsoidal_height_m, at.orthometric_height_m)
+                for at in points
+            ]
+            cells = [(_iso_time(at), at.quality, at.satellites) for at in points]
+            columns = list(zip(*cells, strict=True))
+            # As floats, a height of None becomes NaN.
+            yield Records([at.line for at in points], np.array(values, float), columns), []
 
-    def convert(self, records: Sequence[Record]) -> Batch:
-        target = Positions(*np.array([record.values for record in records]).T)
-        return Batch(target, None, [record.cells for record in records])
+    def convert(self, records: Records) -> Batch:
+        return Batch(Positions(*records.values.T), None, records.columns)
 
 
 def _iso_time(point: TrackPoint) -> str | None:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import ClassVar
+from typing import IO, ClassVar, Self
 
 from datumlink._text import legal_in_xml
 from datumlink.geoid import Geoid
@@ -16,38 +16,46 @@ from datumlink.settings import Settings
 
 @dataclass(frozen=True)
 class Output:
+    stream: IO[bytes]
     layout: Layout
     settings: Settings
     geoid: Geoid
     add_xyz: bool = False
 
+    @property
+    def degree_places(self) -> int:
+        minutes = self.settings.decimals
+        return 9 if minutes is None else minutes + 2  # 0.1 mm by default
+
+    @property
+    def metre_places(self) -> int:
+        minutes = self.settings.decimals
+        return 4 if minutes is None else max(1, minutes - 4)
+
 
 class Writer(ABC):
-    """Turns batches into text. `points` changes nothing if it raises InputError."""
+    """Writes batches while it is entered. `add` changes nothing if it raises InputError."""
 
     wgs84_only: ClassVar[bool] = False
 
     def __init__(self, output: Output) -> None:
         self._output = output
         self._layout = output.layout
-        minutes = output.settings.decimals
-        self._degree_places = 9 if minutes is None else minutes + 2  # 0.1 mm by default
-        self._metre_places = 4 if minutes is None else max(1, minutes - 4)
 
-    def begin(self) -> str:
-        return ""
+    def __enter__(self) -> Self:
+        return self
 
     @abstractmethod
-    def points(self, batch: Batch) -> str: ...
+    def add(self, batch: Batch) -> None: ...
 
-    def end(self) -> str:
-        return ""
+    @abstractmethod
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None: ...
 
     def _degrees(self, values_deg: Array) -> list[str]:
-        return _fixed(values_deg, self._degree_places)
+        return _fixed(values_deg, self._output.degree_places)
 
     def _metres(self, values_m: Array) -> list[str]:
-        return _fixed(values_m, self._metre_places)
+        return _fixed(values_m, self._output.metre_places)
 
     def _name(self, cells: Sequence[Cell]) -> Cell:
         return None if self._layout.name is None else cells[self._layout.name]
@@ -69,6 +77,39 @@ class Writer(ABC):
         if not isinstance(moment, datetime.datetime):
             return None
         return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+class TextWriter(Writer):
+    def __enter__(self) -> Self:
+        self._write(self.begin())
+        return self
+
+    def add(self, batch: Batch) -> None:
+        self._write(self.points(batch))
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        if not error_type:
+            self._write(self.end())
+
+    def begin(self) -> str:
+        return ""
+
+    @abstractmethod
+    def points(self, batch: Batch) -> str: ...
+
+    def end(self) -> str:
+        return ""
+
+    def _write(self, text: str) -> None:
+        self._output.stream.write(text.encode(errors="replace"))
+
+
+def moment_of(cell: Cell) -> datetime.datetime | None:
+    """A date, with or without a time, if it is ISO 8601."""
+    try:
+        return datetime.datetime.fromisoformat(str(cell).strip())
+    except ValueError:
+        return None
 
 
 def _fixed(values: Array, places: int) -> list[str]:

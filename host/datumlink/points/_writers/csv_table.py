@@ -1,60 +1,64 @@
 """CSV: the user's columns, with the converted position in place of the old one."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
 
 from datumlink.points._source import Batch, Cell
-from datumlink.points._writers.base import Output, Writer, distinct
+from datumlink.points._writers.base import Output, TextWriter
+from datumlink.points._writers.columns import Numbers, header_row, position_columns
 
-_PLANE = ["northing_m", "easting_m"]
-_GEOCENTRIC = ["x_m", "y_m", "z_m"]
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 # A signed number or angle, or a lone dash: a spreadsheet can run none of them.
 _HARMLESS = re.compile(r""" *[+-]([\d .,°'"′″%]*|[\d.,]+[eE][+-]?\d+)""")
+_NOTABLE = '=+@-\t\r\n",;'  # a column with none of these is written as it is
 
 
-class CsvWriter(Writer):
+class CsvWriter(TextWriter):
     def __init__(self, output: Output) -> None:
         super().__init__(output)
         self._style = output.layout.style
-        self._grid = output.settings.gauss_kruger
-        self._datum = output.settings.route.target
+        # Excel splits at its own locale's separator, whichever the file has.
+        self._needs_quotes = re.compile(rf'[{self._style.delimiter};"\t\r\n]|,\s*[=+@-]')
 
     def begin(self) -> str:
-        ours = ["lat_deg", "lon_deg", "ellipsoidal_height_m", "orthometric_height_m"]
-        ours += ["zone", *_PLANE] if self._grid else []
-        ours += _GEOCENTRIC if self._output.add_xyz else []
-        ours += ["datum"]
-        # Unconverted coordinates must not stand beside `datum` under the names of converted ones.
-        reserved = [*ours, *_PLANE, *_GEOCENTRIC]
-        header = self._text([ours], [distinct(self._layout.headers, reserved)])
-        return "\ufeff" + header if self._style.marked else header
+        header = self._style.delimiter.join(map(self._cell, header_row(self._output)))
+        return "\ufeff" * self._style.marked + header + "\r\n"
 
     def points(self, batch: Batch) -> str:
-        at = batch.target
-        columns = [*map(self._degrees, at[:2]), *map(self._metres, at[2:])]
-        if self._grid:
-            x_m, y_m, zone = self._grid.forward(self._datum.ellipsoid, at.lat_deg, at.lon_deg)
-            columns += [list(map(str, zone.tolist())), self._metres(x_m), self._metres(y_m)]
-        if self._output.add_xyz:
-            columns += map(self._metres, at.xyz(self._datum))
+        mark, at = self._style.delimiter, self._layout.position_at
+        text = _numbers_text(position_columns(self._output, batch.target), mark)
         if self._style.decimal_mark != ".":
-            columns = [[text.replace(".", ",") for text in column] for column in columns]
-        columns.append([self._datum.name] * len(batch.cells))
-        return self._text(zip(*columns, strict=True), batch.cells)
+            text = text.replace(".", self._style.decimal_mark)
+        datum = [self._output.settings.route.target.name] * batch.size
+        theirs = list(map(self._column, batch.columns))
+        rows = zip(*theirs[:at], text.split("\n"), datum, *theirs[at:], strict=True)
+        return "\r\n".join(map(mark.join, rows)) + "\r\n"
 
-    def _text(self, ours: Iterable[Sequence[str]], theirs: Iterable[Sequence[Cell]]) -> str:
-        text, at = io.StringIO(), self._layout.position_at
-        writer = csv.writer(text, delimiter=self._style.delimiter)
-        for position, cells in zip(ours, theirs, strict=True):
-            kept = list(map(_as_text, cells))
-            writer.writerow([*kept[:at], *position, *kept[at:]])
-        return text.getvalue()
+    def _column(self, cells: Sequence[Cell]) -> Sequence[str]:
+        if self._layout.is_track:
+            return ["" if cell is None else str(cell) for cell in cells]
+        texts = cast(Sequence[str], cells)
+        joined = "\0" + "\0".join(texts)
+        if not any(character in joined for character in _NOTABLE):
+            return texts
+        is_safe = not self._needs_quotes.search(joined) and not re.search(r"\0\s*[=+@-]", joined)
+        return texts if is_safe else list(map(self._cell, texts))
+
+    def _cell(self, text: str) -> str:
+        """An apostrophe keeps a spreadsheet from running the cell as a formula."""
+        if _FORMULA.match(text) and not _HARMLESS.fullmatch(text):
+            text = f"'{text}"
+        return '"{}"'.format(text.replace('"', '""')) if self._needs_quotes.search(text) else text
 
 
-def _as_text(cell: Cell) -> Cell:
-    """An apostrophe keeps a spreadsheet from running the cell as a formula."""
-    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _HARMLESS.fullmatch(cell)
-    return f"'{cell}" if risky else cell
+def _numbers_text(columns: list[Numbers], delimiter: str) -> str:
+    """A line for each row, with NaN as an empty cell. One format for them all is the quick way."""
+    row = delimiter.join(f"%.{column.places}f" for column in columns)
+    values = np.stack([column.values for column in columns], axis=1)
+    half_digits = 0.5 * 10.0 ** -np.array([column.places for column in columns])
+    values[np.abs(values) < half_digits] = 0  # no minus before a zero
+    text: str = "\n".join([row] * len(values)) % tuple(values.ravel().tolist())
+    return text.replace("nan", "")

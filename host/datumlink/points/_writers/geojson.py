@@ -3,13 +3,13 @@
 import json
 
 from datumlink.points._source import Batch
-from datumlink.points._writers.base import Output, Writer, distinct
+from datumlink.points._writers.base import Output, TextWriter, distinct
 
 _ORTHOMETRIC = "orthometric_height_m"
 _encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
-class GeoJsonWriter(Writer):
+class GeoJsonWriter(TextWriter):
     wgs84_only = True
 
     def __init__(self, output: Output) -> None:

@@ -6,16 +6,16 @@ from math import isnan
 
 from datumlink.errors import InputError
 from datumlink.nmea import convert_nmea
-from datumlink.nmea._composing import framed, position_fields
+from datumlink.nmea._sentence_text import framed, position_fields
 from datumlink.points._source import Batch
-from datumlink.points._writers.base import Writer
+from datumlink.points._writers.base import TextWriter
 from datumlink.settings import MAX_DECIMALS
 
 _MINUTE_PLACES = 10  # more than any output has, so that nothing is rounded twice
 _MANUAL_INPUT = 7  # GGA's fix quality for a position that no receiver measured
 
 
-class GgaWriter(Writer):
+class GgaWriter(TextWriter):
     def points(self, batch: Batch) -> str:
         assert batch.source is not None  # a log goes straight through convert_nmea
         rows = zip(*(column.tolist() for column in batch.source), strict=True)
@@ -34,7 +34,13 @@ class GgaWriter(Writer):
     def _rewrite(self, sentences: list[bytes]) -> str:
         settings, written = self._output.settings, bytearray()
         decimals = MAX_DECIMALS if settings.decimals is None else settings.decimals
-        settings = replace(settings, decimals=decimals, empty_separation="keep")
+        settings = replace(
+            settings,
+            decimals=decimals,
+            empty_separation="keep",
+            zero_separation="zero",
+            antenna_height_m=0.0,  # it has been taken off already
+        )
         counters = convert_nmea([b"".join(sentences)], written.extend, settings, self._output.geoid)
         if counters["rewritten"] != len(sentences):
             raise InputError("NMEA holds heights from -1 km to 100 km; write CSV instead")

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from datumlink import __version__
 from datumlink.points._source import Batch, Cell
-from datumlink.points._writers.base import Writer, element
+from datumlink.points._writers.base import TextWriter, element
 
 
-class GpxWriter(Writer):
+class GpxWriter(TextWriter):
     wgs84_only = True
 
     def begin(self) -> str:

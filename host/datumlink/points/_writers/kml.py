@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from datumlink.points._source import Batch, Cell
-from datumlink.points._writers.base import Output, Writer, distinct, element, xml_text
+from datumlink.points._writers.base import Output, TextWriter, distinct, element, xml_text
 
 
-class KmlWriter(Writer):
+class KmlWriter(TextWriter):
     wgs84_only = True
 
     def __init__(self, output: Output) -> None:

@@ -1,0 +1,238 @@
+"""The other columns of an angle: its minutes, its seconds and its hemisphere."""
+
+import re
+from dataclasses import dataclass, field
+
+from datumlink._readers.numbers import hemisphere, is_coordinate
+from datumlink.errors import InputError
+from datumlink.points._table.sample import Sample
+
+SIDES = {"lat": "NS", "lon": "EW"}
+_SIGNS = {"+": 0, "+1": 0, "1": 0, "-": 1, "−": 1, "-1": 1}
+_QUADRANT = re.compile(r"([NSСЮ])\W?([EWВЗ])", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Axis:
+    """Columns count from 0. An angle may be spread over several: 55 | 45 | 21.5 | N."""
+
+    role: str
+    columns: list[int]
+    is_chosen: bool = False  # by --columns
+    side_column: int | None = None
+    positive_side: str | None = None  # as --columns lon=3+W gives it
+    inferred: list[int] = field(default_factory=list)  # parts that no header gives to this axis
+
+    @property
+    def every_column(self) -> list[int]:
+        return self.columns if self.side_column is None else [*self.columns, self.side_column]
+
+    def option(self, *more: int | str) -> str:
+        parts = (*self.every_column, *more)
+        return "+".join(str(part + 1) if isinstance(part, int) else part for part in parts)
+
+
+def side_in(cell: str, role: str) -> str | None:
+    """The hemisphere of `role` that a cell of a column of hemispheres names."""
+    cell, letters = cell.strip(), SIDES[role]
+    if cell in _SIGNS:
+        return letters[_SIGNS[cell]]
+    if quadrant := _QUADRANT.fullmatch(cell):
+        cell = quadrant[1 if role == "lat" else 2]
+    letter = None if len(cell) > 10 or is_coordinate(cell) else hemisphere(cell)
+    return letter if letter and letter in letters else None
+
+
+def holds_sides(sample: Sample, column: int, role: str) -> bool:
+    header, first = sample.headers[column], sample.first(column)
+    if len(first) > 10 or (first[-1:].isdigit() and not header.heads_hemispheres):
+        return False
+    signs_count = header.heads_hemispheres
+    # Not only the lookalike letters: a column of classes A, B, C is no hemisphere.
+    real = (c for c in sample.cells(column) if c.lower() not in ("b", "c", *_SIGNS))
+    return (signs_count or any(real)) and sample.mostly(column, lambda cell: side_in(cell, role))
+
+
+class AngleColumns:
+    """Completes a latitude and a longitude, and refuses a column that may be a part of them."""
+
+    def __init__(self, sample: Sample, axes: list[Axis], taken: set[int]) -> None:
+        self._sample, self._axes = sample, axes
+        self._taken = taken | {column for axis in axes for column in axis.columns}
+
+    def complete(self, unit_is_given: bool) -> None:
+        for axis in self._axes:
+            sides = [c for c in axis.columns[1:] if not self._sample.is_numeric(c)]
+            if sides and (holds_sides(self._sample, sides[-1], axis.role) or len(axis.columns) > 3):
+                axis.columns.remove(sides[-1])
+                axis.side_column = sides[-1]
+        if not unit_is_given:
+            for axis in self._axes:
+                self._add_parts(axis)
+            self._check_parts()
+        for axis in self._axes:
+            if axis.side_column is None and not axis.positive_side:
+                axis.side_column = self._side_column(axis)
+        self._check_sides()
+
+    def _free(self) -> list[int]:
+        return [column for column in range(self._sample.width) if column not in self._taken]
+
+    def _add_parts(self, axis: Axis) -> None:
+        sample = self._sample
+        has_maximum = any(re.search("max|макс", text.lower()) for text in sample.head.texts)
+        for part in ("min", "sec")[len(axis.columns) - 1 :]:
+            if not sample.is_whole(axis.columns[-1]):
+                return
+            own = [
+                column
+                for column in self._free()
+                if (sample.headers[column].topic, sample.headers[column].part) == (axis.role, part)
+                and not (part == "min" and has_maximum and not self._follows_degrees(column))
+                and not holds_sides(sample, column, axis.role)
+            ]
+            after = axis.columns[-1] + 1
+            if after in own or len(own) == 1:
+                column = after if after in own else own[0]
+            elif self._may_be_part(after, part):
+                axis.inferred.append(column := after)
+            else:
+                return
+            axis.columns.append(column)
+            self._taken.add(column)
+
+    def _follows_degrees(self, column: int) -> bool:
+        return column > 0 and self._sample.headers[column - 1].part == "deg"
+
+    def _may_be_part(self, column: int, part: str) -> bool:
+        """Headed "min" and no more, or not at all, as under a merged cell."""
+        sample = self._sample
+        if column >= sample.width or column in self._taken or not sample.is_numeric(column):
+            return False
+        header = sample.headers[column]
+        if sample.head.texts[column]:
+            return header.part == part and not header.topic and not header.unknown
+        return sample.head.is_named and sample.largest(column) <= 60
+
+    def _check_parts(self) -> None:
+        sample, (lat, lon) = self._sample, self._axes
+        is_lopsided = len(lat.columns) != len(lon.columns) and any(
+            axis.inferred and (len(other.columns) == 1 or not sample.head.texts[axis.inferred[-1]])
+            for axis, other in ((lat, lon), (lon, lat))
+        )
+        if is_lopsided:
+            longer = max(self._axes, key=lambda axis: len(axis.columns))
+            raise self._doubt(longer.columns[-1], [[], []])
+        if not all(
+            len(axis.columns) < 3 and sample.is_whole(axis.columns[-1]) for axis in (lat, lon)
+        ):
+            return
+        if all(axis.is_chosen and len(axis.columns) > 1 for axis in self._axes):
+            return
+        runs = [self._numbers_after(axis) for axis in self._axes]
+        if all(runs):
+            raise self._doubt(runs[0][0], [run[: min(map(len, runs))] for run in runs])
+        strays = [c for c in self._free() if sample.headers[c].part in ("min", "sec")]
+        strays = [c for c in strays if sample.is_numeric(c) and sample.largest(c) <= 60]
+        if len(strays) > 1 and not any("max" in text.lower() for text in sample.head.texts):
+            half = len(strays) // 2
+            is_paired = sample.headers[strays[0]].part == sample.headers[strays[1]].part
+            parts = [strays[0::2], strays[1::2]] if is_paired else [strays[:half], strays[half:]]
+            raise self._doubt(strays[0], parts[:: 1 if lat.columns < lon.columns else -1])
+
+    def _numbers_after(self, axis: Axis) -> list[int]:
+        run: list[int] = []
+        for column in range(axis.columns[-1] + 1, self._sample.width)[: 3 - len(axis.columns)]:
+            if column in self._taken or not self._sample.is_numeric(column):
+                break
+            if self._sample.largest(column) > 60 or self._sample.headers[column].topic == "height":
+                break
+            run.append(column)
+        return run
+
+    def _doubt(self, column: int, parts: list[list[int]]) -> InputError:
+        lat, lon = (axis.option(*more) for axis, more in zip(self._axes, parts, strict=True))
+        return InputError(
+            f"column {self._sample.describe(column)} may be minutes or seconds; give --columns "
+            f"lat={lat},lon={lon} if it is, or --angle-unit deg if the degrees are all there is"
+        )
+
+    def _side_column(self, axis: Axis) -> int | None:
+        sample = self._sample
+        found = [column for column in self._free() if self._heads_sides(column, axis)]
+        found = [c for c in found if holds_sides(sample, c, axis.role) or not sample.cells(c)]
+        # Of several, as when a row has two positions, the nearest after the angle.
+        last = axis.columns[-1]
+        return min(found, key=lambda c: (c != last + 1, abs(c - last)), default=None)
+
+    def _heads_sides(self, column: int, axis: Axis) -> bool:
+        sample = self._sample
+        header, text = sample.headers[column], sample.head.texts[column]
+        is_beside = column in (axis.columns[0] - 1, axis.columns[-1] + 1)
+        if header.unknown and not is_beside:
+            return False
+        if header.topic == axis.role:
+            says_so = header.heads_hemispheres or header.heads_directions or header.sides
+            return bool(says_so or sample.cells(column))
+        if header.topic in SIDES or header.unknown or header.is_other_thing:
+            return False
+        if header.names_both_sides(axis.role) or header.heads_hemispheres:
+            is_sign = not sample.cells(column) or sample.first(column) in _SIGNS
+            return bool(header.sides) or not is_sign or column == self._sign_place(axis)
+        is_letter = bool(header.sides) and header.sides <= set(SIDES[axis.role])
+        is_vague = header.heads_directions or not re.search(r"\w", text)
+        return bool(sample.cells(column)) and (is_letter or (is_beside and is_vague))
+
+    def _sign_place(self, axis: Axis) -> int:
+        """A sign does not say whose it is. Each stands before its angle, or each after."""
+        before = min(each.columns[0] for each in self._axes) - 1
+        is_before = before >= 0 and self._sample.headers[before].heads_hemispheres
+        return axis.columns[0] - 1 if is_before else axis.columns[-1] + 1
+
+    def _check_sides(self) -> None:
+        sample = self._sample
+        claimed = {axis.side_column for axis in self._axes}
+        free = [c for c in self._free() if c not in claimed and sample.headers[c].topic != "name"]
+        axes = [a for a in self._axes if a.side_column is None and not a.positive_side]
+        strays = {
+            axis.role: [column for column in free if holds_sides(sample, column, axis.role)]
+            for axis in axes
+            if not axis.is_chosen and not sample.mostly(axis.columns[-1], hemisphere)
+        }
+        for axis in axes:
+            unread = [
+                column
+                for column in free
+                if sample.cells(column)
+                and self._heads_sides(column, axis)
+                and self._claims_sides(column, axis)
+            ]
+            if unread:
+                raise InputError(
+                    f"column {sample.describe(unread[0])} is headed as a hemisphere but holds "
+                    f"{sample.first(unread[0])[:20]!r}; write {' or '.join(SIDES[axis.role])} in "
+                    f"it, or give --columns {axis.role}={axis.option(SIDES[axis.role][0])} if the "
+                    "angles have their own signs"
+                )
+        is_pair = len(strays) == 2 and all(strays.values())
+        doubtful = {
+            axis.role: strays[axis.role][0] if is_pair else axis.columns[-1] + 1
+            for axis in axes
+            if is_pair or axis.columns[-1] + 1 in strays.get(axis.role, ())
+        }
+        if doubtful:
+            axes = [axis for axis in axes if axis.role in doubtful]
+            with_it = ",".join(f"{a.role}={a.option(doubtful[a.role])}" for a in axes)
+            without = ",".join(f"{a.role}={a.option()}" for a in axes)
+            raise InputError(
+                f"column {sample.describe(doubtful[axes[0].role])} may be a hemisphere; "
+                f"give --columns {with_it} if it is, or {without} if not"
+            )
+
+    def _claims_sides(self, column: int, axis: Axis) -> bool:
+        header = self._sample.headers[column]
+        if self._sample.largest(column) > 2:  # NS is also the number of satellites
+            return False
+        if any(holds_sides(self._sample, column, role) for role in SIDES):
+            return False
+        return header.heads_hemispheres or header.names_both_sides(axis.role)

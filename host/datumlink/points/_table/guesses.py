@@ -1,0 +1,84 @@
+"""The --columns that a table without a usable header seems to need. They are advice only."""
+
+import re
+
+from datumlink.points._table.angle_columns import holds_sides
+from datumlink.points._table.sample import Sample
+
+_FINE = re.compile(r"[.,]\d{3}|[°'\"NSEW]|\d \d")
+
+
+def advice_without_header(sample: Sample) -> str:
+    numeric = [column for column in range(min(sample.width, 40)) if sample.is_numeric(column)]
+    found = _split_angles(sample, numeric) or _pair(sample, numeric)
+    if not found:
+        return "say which is which, like --columns lat=2,lon=3,height=4"
+    first, second = found
+    after = second[-1] + 1
+    rest = f",height={after + 1}" if after in numeric else ""
+    if first[0] and sample.headers[0].topic is None:
+        rest += ",name=1"
+    one, two = ("+".join(str(column + 1) for column in axis) for axis in found)
+    if sample.largest(first[0]) <= 360 and sample.largest(second[0]) <= 360:
+        if sample.largest(first[0]) > 90:
+            return f"if the longitude comes first, give --columns lon={one},lat={two}{rest}"
+        return (
+            f"give --columns lat={one},lon={two}{rest} if the latitude comes first, "
+            f"or lon={one},lat={two}{rest} if not"
+        )
+    if after in numeric and sample.largest(after) > 9000:
+        return f"if they are geocentric, give --columns x={one},y={two},z={after + 1}"
+    return (
+        f"give --from, with --columns northing={one},easting={two}{rest} if the northing comes "
+        f"first, or easting={one},northing={two}{rest} if not"
+    )
+
+
+def advice_for_x_and_y(sample: Sample, x: int, y: int, z: int | None) -> str:
+    height = "" if z is None else f",height={z + 1}"
+    first, second = x + 1, y + 1
+    if max(sample.largest(x), sample.largest(y)) > 360:
+        geocentric = "" if z is None else f", or x={first},y={second},z={z + 1} if geocentric"
+        return (
+            f"--columns northing={first},easting={second}{height} if X points north, as in "
+            f"Gauss-Kruger, or easting={first},northing={second}{height} if east, as in a GIS"
+            f"{geocentric}"
+        )
+    swapped = "" if sample.largest(x) > 90 else f", or lat={first},lon={second}{height} if not"
+    return (
+        f"--columns lon={first},lat={second}{height} if X is the longitude, as in a GIS{swapped}; "
+        f"for metres, northing={first},easting={second}{height}"
+    )
+
+
+def _split_angles(sample: Sample, numeric: list[int]) -> tuple[list[int], list[int]] | None:
+    def angle(start: int, count: int) -> list[int]:
+        columns = list(range(start, start + count))
+        if not set(columns) <= set(numeric) or not all(map(sample.is_whole, columns[:-1])):
+            return []
+        if any(sample.largest(column) > 60 for column in columns[1:]):
+            return []
+        after = start + count
+        has_side = after < sample.width and any(
+            holds_sides(sample, after, r) for r in ("lat", "lon")
+        )
+        return columns + [after] * has_side
+
+    for count in (3, 2):
+        pairs = [
+            (first, second)
+            for start in numeric
+            if (first := angle(start, count)) and (second := angle(first[-1] + 1, count))
+        ]
+        if pairs:  # a point's number may pass for degrees, but then the last part has no decimals
+            return min(pairs, key=lambda pair: sample.is_whole(pair[0][count - 1]))
+    return None
+
+
+def _pair(sample: Sample, numeric: list[int]) -> tuple[list[int], list[int]] | None:
+    fine = [column for column in numeric if sample.mostly(column, _FINE.search)]
+    broken = [column for column in numeric if not sample.is_whole(column)]
+    for columns in (fine, broken, numeric):
+        if len(columns) > 1:
+            return [columns[0]], [columns[1]]
+    return None
