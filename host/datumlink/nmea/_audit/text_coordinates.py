@@ -28,7 +28,7 @@ from datumlink.nmea._numbers import read_digits
 _TOLERANCE_DEG = 0.0005  # half a second of flight, or the way to a second antenna
 _COARSEST_DEG = 0.0011  # the last digit of a number that can be told from chance
 _SHORTEST, _LONGEST = len("55.75"), 24
-_MAX_NUMBERS_APART = 4
+_MAX_NUMBERS_APART = 8
 _LINE_BYTES = 1024
 _KIND_BYTES = 8
 _LIKELY_LINES = 12  # read of each kind
