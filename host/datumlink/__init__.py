@@ -13,7 +13,9 @@ _HOMES = {
     "InputError": "errors",
     "Points": "_api.transformer",
     "Transformer": "_api.transformer",
+    "convert_file": "_api.converting",
     "make_tile": "_api.tiles",
+    "verify_log": "_api.verifying",
 }
 
 __all__ = [
@@ -23,12 +25,16 @@ __all__ = [
     "InputError",
     "Points",
     "Transformer",
+    "convert_file",
     "make_tile",
+    "verify_log",
 ]
 
 if TYPE_CHECKING:
+    from datumlink._api.converting import convert_file
     from datumlink._api.tiles import make_tile
     from datumlink._api.transformer import Points, Transformer
+    from datumlink._api.verifying import verify_log
     from datumlink.caveats import Caveat
     from datumlink.errors import BoardError, DatumlinkError, InputError
 else:

@@ -17,7 +17,7 @@ from datumlink.geoid import FirstMatch, Geoid, Grid, Tile, load_grid, read_tile
 from datumlink.reference.datums import Datum
 from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.settings import DtmMode, EmptySeparation, Settings, Treatment, ZeroSeparation
-from datumlink.systems import Conversion, resolve
+from datumlink.systems import Conversion, parse_epoch, read_system, resolve
 
 PathLike: TypeAlias = str | os.PathLike[str]
 #: A datum's name, an EPSG code, a PROJ string, WKT, a MapInfo line, or a file that holds one.
@@ -54,7 +54,11 @@ Check: TypeAlias = Callable[[str, Any], Any]
 def of_type(wanted: str, *types: type) -> Check:
     def check(name: str, value: Any) -> Any:
         plain = value.item() if isinstance(value, np.generic) else value
-        if not isinstance(plain, types) or (isinstance(plain, bool) and bool not in types):
+        if (
+            not isinstance(plain, types)
+            or plain == ""
+            or (isinstance(plain, bool) and bool not in types)
+        ):
             raise WrongTypeError(name, value, wanted)
         return plain
 
@@ -139,7 +143,9 @@ def checked(keywords: Mapping[str, Any], checks: Mapping[str, Check]) -> dict[st
     for name in keywords:
         if name not in checks:
             meant = difflib.get_close_matches(_COMMAND_WORDS.get(name, name), checks, 1)
-            raise WrongTypeError("a keyword", name, meant[0] if meant else ", ".join(checks))
+            raise WrongTypeError(
+                "an unknown keyword", name, meant[0] if meant else ", ".join(checks)
+            )
     return {
         name: checks[name](name, value) for name, value in keywords.items() if value is not None
     }
@@ -155,14 +161,30 @@ class Choices:
 
     given: dict[str, Any]
 
-    def conversion(self) -> Conversion:
-        grid = self.given.get("gauss_kruger") or None
+    def route_keywords(self) -> dict[str, Any]:
+        """As `resolve` takes them."""
         named = {name: self.given[name] for name in _ROUTE_KEYWORDS if name in self.given}
-        return resolve(**named, grid=GaussKruger() if grid is True else grid)
+        for name, read in (
+            ("source", read_system),
+            ("target", read_system),
+            ("epoch", parse_epoch),
+        ):
+            if name in named:
+                named[name] = read(named[name])
+        if grid := self.given.get("gauss_kruger"):
+            named["grid"] = GaussKruger() if grid is True else grid
+        return named
+
+    def setting_keywords(self) -> dict[str, Any]:
+        """As `Settings` takes them."""
+        names = ("antenna_height_m", *STREAM_CHECKS)
+        return {name: self.given[name] for name in names if name in self.given}
+
+    def conversion(self) -> Conversion:
+        return resolve(**self.route_keywords())
 
     def settings(self, conversion: Conversion) -> Settings:
-        names = ("antenna_height_m", *STREAM_CHECKS)
-        others = {name: self.given[name] for name in names if name in self.given}
+        others = self.setting_keywords()
         return Settings(conversion.route, gauss_kruger=conversion.target_grid, **others)
 
     def tiles(self) -> list[Tile]:
