@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 export DATUMLINK_PICO ?= $(CURDIR)/build/pico
 
-.PHONY: demo test lint pico bench clean
+.PHONY: demo test lint test-pico pico bench clean
 
 demo: .venv/.run
 	$(BIN)/datumlink demo
@@ -18,6 +18,9 @@ lint: .venv/.dev .venv/.stubs
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file .ci/mypy-firmware.ini
+
+test-pico: pico
+	$(BIN)/python -m pytest hil --pico -n 2 $(ARGS)
 
 pico: .venv/.dev
 	PYTHON=$(BIN)/python bash hil/pico/build.sh "$(DATUMLINK_PICO)"

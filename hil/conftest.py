@@ -1,6 +1,6 @@
 """Chooses the board under test and records which it was. See docs/bench.md."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 
 import pytest
 
@@ -11,6 +11,7 @@ from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
 from datumlink.sim import SimulatedBoard
 from hil.adapters import Adapter
+from hil.pico import NOT_BUILT, EmulatedPico, is_built
 from hil.rig import Rig
 
 _SIDES = ("receiver", "consumer")
@@ -19,10 +20,11 @@ _SIDES = ("receiver", "consumer")
 def pytest_addoption(parser):
     add = parser.getgroup("bench", "the datumlink bench").addoption
     add("--board", metavar="PORT", default="sim", help="a flashed board's console; never reflashed")
+    add("--pico", action="store_true", help="flash and test the emulated Pico of `make pico`")
     for side in _SIDES:
         add(f"--{side}-port", metavar="PORT", help=f"an adapter wired in place of the {side}")
     add("--geoid", metavar="FILE", help="the grid of the board's tiles, if not EGM2008")
-    add("--soak", metavar="N", type=int, default=1_000_000, help="sentences in the soak")
+    add("--soak", metavar="N", type=int, help="sentences in the soak")
 
 
 def pytest_configure(config):
@@ -33,14 +35,20 @@ def pytest_configure(config):
         raise pytest.UsageError("the adapters' ports need --board PORT as well")
     if option.board != "sim" and getattr(option, "numprocesses", None):
         raise pytest.UsageError("one board cannot serve several processes; leave out -n")
+    if option.pico and option.board != "sim":
+        raise pytest.UsageError("--pico is a board of its own; leave out --board")
+    if option.pico and not is_built():
+        raise pytest.UsageError(NOT_BUILT)
+    if option.soak is None:
+        option.soak = 300 if option.pico else 1_000_000
     if option.soak < 1:
         raise pytest.UsageError("--soak needs at least one sentence")
 
 
 @pytest.fixture(scope="session")
 def simulator(pytestconfig):
-    """The bench's own simulated board, blank; None with --board."""
-    if pytestconfig.option.board != "sim":
+    """The bench's own simulated board, blank; None with --board or --pico."""
+    if pytestconfig.option.board != "sim" or pytestconfig.option.pico:
         yield None
         return
     try:
@@ -51,21 +59,38 @@ def simulator(pytestconfig):
         yield board
 
 
-def _connect(option, simulator):
+@pytest.fixture(scope="session")
+def live_pico(pytestconfig):
+    """With --pico, the bench's own emulated board, blank; else None."""
+    if not pytestconfig.option.pico:
+        yield None
+        return
+    with EmulatedPico() as board:
+        board.go_live()
+        yield board
+
+
+def _board_time(live_pico):
+    return live_pico.sharing_its_clock() if live_pico else nullcontext()
+
+
+def _connect(option, simulator, live_pico):
     grid = load_grid(option.geoid)
-    if simulator is None:
+    if not (own := simulator or live_pico):
         return Rig(option.board, grid)
     tile = build_tile(grid, Box(38, 38, 48, 48))
-    flash_board(simulator.port, Settings(find_route("wgs84", "sk42")), [tile])
-    return Rig(simulator.port, grid, simulator.runtime)
+    wiring = {"receiver": {"baud": 115200}}
+    flash_board(own.port, Settings(find_route("wgs84", "sk42")), [tile], wiring)
+    return Rig(own.port, grid, simulator and simulator.runtime)
 
 
 @pytest.fixture(scope="session")
-def rig(pytestconfig, simulator, record_testsuite_property):
+def rig(pytestconfig, simulator, live_pico, record_testsuite_property):
     try:
-        rig = _connect(pytestconfig.option, simulator)
+        with _board_time(live_pico):
+            rig = _connect(pytestconfig.option, simulator, live_pico)
     except (DatumlinkError, OSError) as error:
-        if simulator:
+        if simulator or live_pico:
             raise
         pytest.exit(str(error), getattr(error, "exit_status", 2))
     for name, value in rig.facts.items():
@@ -79,6 +104,12 @@ def _record_the_board(request, rig):
     request.node.user_properties += rig.facts.items()
 
 
+@pytest.fixture(autouse=True)
+def _let_time_pass(live_pico):
+    with _board_time(live_pico):
+        yield
+
+
 def pytest_terminal_summary(terminalreporter):
     reports = terminalreporter.getreports("passed") + terminalreporter.getreports("failed")
     facts = (dict(report.user_properties) for report in reports)
@@ -88,10 +119,11 @@ def pytest_terminal_summary(terminalreporter):
 
 
 @pytest.fixture
-def uart_ports(pytestconfig, rig, simulator):
+def uart_ports(pytestconfig, rig, simulator, live_pico):
     """(port, baud) of the receiver's adapter and of the consumer's."""
     option, wiring = pytestconfig.option, rig.status.wiring
-    ports = simulator.uart_ports if simulator else (option.receiver_port, option.consumer_port)
+    own = simulator or live_pico
+    ports = own.uart_ports if own else (option.receiver_port, option.consumer_port)
     if not all(ports):
         pytest.skip("needs two serial adapters: give --receiver-port and --consumer-port")
     if "consumer" not in wiring:

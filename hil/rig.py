@@ -8,10 +8,11 @@ import numpy as np
 import serial
 
 from datumlink.errors import BoardError, InputError
-from datumlink.geoid import FirstMatch, Grid, expected_geoid, grid_of
-from datumlink.link.client import Link
+from datumlink.geoid import FirstMatch, Geoid, Grid, expected_geoid, grid_of
+from datumlink.link.client import Link, Status
 from datumlink.link.ports import open_port
 from datumlink.nmea import Rewriter
+from datumlink.settings import Settings
 from datumlink.verify import Result, compare_streams
 from hil.benchmarks.tracks import Points
 
@@ -31,6 +32,25 @@ def reset_board(console: serial.Serial) -> None:
     time.sleep(_RESET_S)
 
 
+def board_geoid(status: Status, grid: Grid) -> Geoid:
+    """What the board's tiles should give. `grid` is their source, unless they name another."""
+    if not status.config.tiles or status.tile_errors:
+        raise InputError("a tile on the board is missing or damaged; flash it again")
+    geoids = []
+    for _, info in status.config.tiles:
+        if (source := grid_of(info, grid)) is None:
+            raise InputError(f"a tile on the board is not from {grid.model}; give its --geoid")
+        geoids.append(expected_geoid(info, source))
+    return FirstMatch(geoids)
+
+
+def check_stream(sent: bytes, returned: bytes, settings: Settings, geoid: Geoid) -> Result:
+    """Fail unless `returned` is what `datumlink convert` makes of `sent`, within tolerance."""
+    result = compare_streams(sent, returned, settings, geoid)
+    assert result.passed, result.summary()
+    return result
+
+
 class Rig:
     """Learns the board's settings and tiles from the board, so any installation can be tested."""
 
@@ -39,16 +59,10 @@ class Rig:
         with Link(port) as link:
             self.status = status = link.status()
         self.settings = status.config.settings
-        tiles = [info for _, info in status.config.tiles]
-        if not tiles or status.tile_errors:
-            raise InputError(f"a tile on {port} is missing or damaged; flash the board again")
-        grids = [grid_of(info, grid) for info in tiles]
-        if not all(grids):
-            raise InputError(f"a tile on {port} is not from {grid.model}; give its grid as --geoid")
-        self.geoid = FirstMatch(list(map(expected_geoid, tiles, grids)))
-        self._box = tiles[0].box
+        self.geoid = board_geoid(status, grid)
+        self._box = status.config.tiles[0][1].box
         self.facts = {
-            "board": "simulated" if status.simulated else "real",
+            "board": status.kind,
             "port": port,
             "platform": status.platform,
             "runtime": runtime or status.implementation,
@@ -71,10 +85,7 @@ class Rig:
         return [sum(len(piece.output) for piece in rewriter.feed(chunk)) for chunk in chunks]
 
     def check(self, sent: bytes, returned: bytes) -> Result:
-        """Fail unless `returned` is what `datumlink convert` makes of `sent`, within tolerance."""
-        result = compare_streams(sent, returned, self.settings, self.geoid)
-        assert result.passed, result.summary()
-        return result
+        return check_stream(sent, returned, self.settings, self.geoid)
 
     @contextmanager
     def link(self) -> Iterator[Link]:

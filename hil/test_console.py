@@ -95,7 +95,9 @@ def test_a_reset_in_mid_session(rig, log):
 
 def test_the_field_stream_outlives_an_unplugged_console(rig, log, simulator, adapters):
     if simulator is None:
-        pytest.skip("only the bench's own simulated board can be unplugged; leave out --board")
+        pytest.skip(
+            "only the bench's own simulated board can be unplugged; leave out --board and --pico"
+        )
     try:
         with rig.link() as link, link.bench() as session:
             session.feed(log)

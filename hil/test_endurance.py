@@ -7,6 +7,7 @@ from hil import faults
 from hil.benchmarks import tracks
 
 FAULTS = 10_000
+EMULATED_FAULTS = 100
 SOAK_LAP_SENTENCES = 10_000
 
 
@@ -22,12 +23,13 @@ def free_heap(link):
 
 def test_ten_thousand_faults(rig):
     random = Random(20)
-    wholes = list(tracks.ggas(rig.points(FAULTS, seed=20)))
-    victims = b"".join(tracks.epochs(rig.points(FAULTS, seed=21))).splitlines(keepends=True)
+    count = EMULATED_FAULTS if rig.status.kind == "emulated" else FAULTS
+    wholes = list(tracks.ggas(rig.points(count, seed=20)))
+    victims = b"".join(tracks.epochs(rig.points(count, seed=21))).splitlines(keepends=True)
     fixes = [line for line in victims if line[3:6] in (b"GGA", b"RMC")]
     damaged = [
         damage(victim, random)
-        for damage, victim in zip(cycle(faults.DAMAGE), random.sample(fixes, FAULTS))
+        for damage, victim in zip(cycle(faults.DAMAGE), random.sample(fixes, count))
     ]
     sent = b"".join(map(bytes.__add__, damaged, wholes))
 
@@ -35,9 +37,9 @@ def test_ten_thousand_faults(rig):
 
     sound = faults.sound_sentences(returned)
     assert labels(sound) == labels(faults.sound_sentences(sent)), "a checksum was gained or lost"
-    assert len(sound) < 1.2 * FAULTS, "the faults should break most checksums"
+    assert len(sound) < 1.2 * count, "the faults should break most checksums"
     undisturbed = rig.through_console(b"".join(wholes))
-    assert rig.check(b"".join(wholes), undisturbed).fixes == FAULTS
+    assert rig.check(b"".join(wholes), undisturbed).fixes == count
     remaining = iter(sound)
     for body in faults.sound_sentences(undisturbed):
         assert body in remaining, "the sentence after a fault was not converted"
@@ -47,7 +49,7 @@ def test_ten_thousand_faults(rig):
 def test_soak(rig, pytestconfig):
     """The first lap is checked against the reference, and every other against the first."""
     wanted = pytestconfig.option.soak
-    epochs = tracks.epochs(rig.points(min(wanted, SOAK_LAP_SENTENCES) // 6 + 2, seed=22))
+    epochs = tracks.epochs(rig.points(min(wanted // 3, SOAK_LAP_SENTENCES) // 6 + 2, seed=22))
     lap = b"".join(epochs)
     laps = -(-wanted // lap.count(b"\n"))
     with rig.link() as link, link.bench() as session:

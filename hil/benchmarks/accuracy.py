@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from datumlink.geoid import Box, Tile, build_tile, p1511
+from datumlink.geoid import Box, Geoid, Tile, build_tile, p1511
 from datumlink.reference.geocentric import blh_to_xyz
 from datumlink.reference.routes import Route, find_route
 from datumlink.settings import Settings
@@ -51,12 +51,13 @@ def ground_distance_m(
     return np.asarray(np.linalg.norm(xyz[0] - xyz[1], axis=0))
 
 
-def errors(given: bytes, returned: bytes, route: Route) -> Errors:
+def errors(given: bytes, returned: bytes, route: Route, geoid: Geoid | None = None) -> Errors:
+    """`geoid` is what the board's tiles should give, if not what `lossless_world` does."""
     lat_deg, lon_deg, altitude_m, separation_m = read_ggas(given)
     source = lat_deg, lon_deg, altitude_m + separation_m
     target = route.transform(*source)
     wgs84 = route.to_wgs84().transform(*source)
-    orthometric_m = wgs84[2] - p1511().undulation_m(*wgs84[:2])
+    orthometric_m = wgs84[2] - (geoid or p1511()).undulation_m(*wgs84[:2])
     lat_deg, lon_deg, altitude_m, separation_m = read_ggas(returned)
     misses_m = (
         ground_distance_m(route, (lat_deg, lon_deg, altitude_m), target),

@@ -144,7 +144,7 @@ def latency(_folder: Path, options: Options) -> Iterator[Row]:
 
 
 def _bridge_heap_bytes(arch: str | None, heap_bytes: int) -> int:
-    log = b"".join(tracks.epochs(tracks.drive(5))) + b"".join(tracks.nav_pvts(tracks.drive(5)))
+    log = b"".join(tracks.epochs(tracks.drive(5)))
     with lines.running_bridge(lines.uarts(115200, 115200), arch=arch) as pico:
         pico.send("receiver", log)
         lines.drain(pico)

@@ -7,12 +7,16 @@ const { Profile } = require("./profile.js");
 const { Line } = require("./uart.js");
 const { UsbHost } = require("./usb.js");
 
+// rp2040js has no second core, and would say so at each soft reset.
+console.warn = () => {};
+
 const SLICE_NS = 2e6; // a live board attends to its sockets this often
 const bootrom = new Uint32Array(Uint8Array.from(fs.readFileSync(process.argv[2])).buffer);
 const decode = (text) => Buffer.from(text, "base64");
 const encode = (bytes) => Buffer.from(bytes).toString("base64");
 
 let chip = null;
+let held = false;
 let profile = null;
 let awaited = null; // the console output that ends a run
 let lastOutputNs = 0;
@@ -86,6 +90,7 @@ function listen(name) {
 
 // As fast as it can, but never faster than the wall clock.
 function runLive(dueMs = 0) {
+  if (held) return setTimeout(runLive, 20);
   ports.console.open = Boolean(sockets.console);
   run(SLICE_NS);
   for (const name in ports) {
@@ -128,6 +133,7 @@ const calls = {
     profile = null;
     return [[...own], [...called]];
   },
+  hold: (state) => void (held = state),
   async goLive() {
     const numbers = await Promise.all(Object.keys(ports).map(listen));
     runLive();

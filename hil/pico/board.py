@@ -4,9 +4,13 @@ import json
 import os
 import subprocess
 import threading
+import time
 from base64 import b64decode, b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
+from unittest.mock import patch
 
 from datumlink.link import protocol
 from datumlink.link.status import Status
@@ -14,6 +18,9 @@ from hil.pico.image import FOLDER, NOT_BUILT, Write, flash_image, is_built
 
 # USB, UART 0 and UART 1, by what the default wiring has there.
 Port = Literal["console", "receiver", "consumer"]
+
+_ENUMERATED_S = 0.3
+_CLOCK_READ_S = 0.05
 
 
 class EmulatorError(RuntimeError):
@@ -97,8 +104,33 @@ class EmulatedPico:
 
     def go_live(self) -> tuple[str, str, str]:
         """The ports of the console, the receiver and the consumer, as pyserial URLs."""
+        self.run(_ENUMERATED_S)
         console, receiver, consumer = (f"socket://127.0.0.1:{n}" for n in self.call("goLive"))
+        self.port, self.uart_ports = console, (receiver, consumer)  # as a simulated board has
         return console, receiver, consumer
+
+    @contextmanager
+    def sharing_its_clock(self) -> Iterator[None]:
+        """Make a live board's time our `time.monotonic`, and stop the board when the block ends.
+
+        The host's time-outs are then as long as beside a real Pico, however slow the emulator is.
+        """
+        wall_clock = time.monotonic
+        asked_s, board_s = wall_clock(), self.time_s()
+        offset_s = asked_s - board_s
+
+        def board_clock() -> float:
+            nonlocal asked_s, board_s
+            if wall_clock() - asked_s > _CLOCK_READ_S:
+                board_s, asked_s = self.time_s(), wall_clock()
+            return board_s + offset_s
+
+        self.call("hold", False)
+        with patch("time.monotonic", board_clock):
+            try:
+                yield
+            finally:
+                self.call("hold", True)
 
     def set_console(self, *, is_open: bool = True, reading: bool = True) -> None:
         """Whether a program has the USB port open, and whether it reads. At first one does."""

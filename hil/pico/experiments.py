@@ -1,11 +1,13 @@
 """A bridge on the emulated Pico, and streams played through its lines in emulated time."""
 
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import cache
 from random import Random
 from typing import Any
 
+from datumlink.cli import main
 from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, Tile, build_tile, egm2008
 from datumlink.reference.routes import find_route
@@ -42,6 +44,15 @@ def running_bridge(
     with EmulatedPico(flash_image(files)) as pico:
         pico.status()
         yield pico
+
+
+def run_command(pico: EmulatedPico, *arguments: object) -> tuple[int, str]:
+    """The exit status and all the output of a `datumlink` command, beside a live board."""
+    with tempfile.TemporaryFile("w+") as output:
+        with pico.sharing_its_clock(), redirect_stdout(output), redirect_stderr(output):
+            status = main([str(argument) for argument in arguments])
+        output.seek(0)
+        return status, output.read()
 
 
 def corrections(size_bytes: int) -> bytes:
