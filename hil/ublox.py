@@ -20,7 +20,6 @@ _LEAP_S = 18
 _SEPARATION_M = 20.0
 # The firmware's and the hardware's names, by protocol version.
 _MODELS = {
-    14: ("1.00 (59842)", "00070000", "PROTVER 14.00"),  # NEO-7M
     18: ("ROM CORE 3.01 (107888)", "00080000", "PROTVER=18.00"),  # NEO-M8N
     27: ("EXT CORE 1.00 (61b2dd)", "00190000", "PROTVER=27.12"),  # ZED-F9P
 }
@@ -48,7 +47,7 @@ class Ublox(PortWorker):
 
     def send(self, solution: Solution) -> None:
         with self._turn:
-            epoch = _frames(solution, self._version) if self._protocols & _UBX_BIT else {}
+            epoch = _frames(solution) if self._protocols & _UBX_BIT else {}
             epoch |= _sentences(solution) if self._protocols & _NMEA_BIT else {}
             self.serial.write(b"".join(epoch[name] for name in epoch if name in self.enabled))
 
@@ -91,7 +90,7 @@ def _frame(name: str, **fields: Any) -> bytes:
     return bytes(UBXMessage(name.partition("-")[0], name, GET, **fields).serialize())
 
 
-def _frames(solution: Solution, version: int) -> dict[str, bytes]:
+def _frames(solution: Solution) -> dict[str, bytes]:
     """One epoch's messages by name, in a receiver's order."""
     utc, lat_deg, lon_deg, height_m = solution
     week, in_week = divmod(utc + timedelta(seconds=_LEAP_S) - _GPS_EPOCH, timedelta(weeks=1))
@@ -110,9 +109,8 @@ def _frames(solution: Solution, version: int) -> dict[str, bytes]:
         "NAV-DOP": {"pDOP": 1.1, "hDOP": 0.6, "vDOP": 0.9},
         "NAV-VELECEF": {},
         "NAV-TIMEGPS": gps_time,
+        "NAV-EOE": {},
     }
-    if version >= 18:
-        messages["NAV-EOE"] = {}
     in_week_ms = in_week // timedelta(milliseconds=1)
     return {name: _frame(name, iTOW=in_week_ms, **fields) for name, fields in messages.items()}
 

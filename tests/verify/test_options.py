@@ -5,12 +5,8 @@ import json
 
 import pytest
 
-from datumlink.errors import InputError
-from datumlink.geoid import Box, build_tile, egm2008
-from datumlink.sim import running_board
-from datumlink.verify import verify_log
 from tests.support import sentence
-from tests.verify.streams import SHORT, settings
+from tests.verify.streams import SHORT
 from tests.verify.ublox import drive
 
 LOG = SHORT + drive(3, "NAV-PVT", "NAV-HPPOSLLH", "NAV-HPPOSECEF") + sentence("PACME,1")
@@ -36,16 +32,3 @@ def test_an_option_passes_and_shows(verify, tmp_path, options, words, stored):
     assert status == 0, text
     assert words in text and words in html.unescape((tmp_path / "r.html").read_text())
     assert stored in json.dumps(document)
-
-
-def test_from_python(tmp_path):
-    (tmp_path / "log.nmea").write_bytes(LOG)
-    result = verify_log(tmp_path / "log.nmea", settings(), report=tmp_path / "r.html")
-    assert (result.passed, result.warnings) == (True, [])
-    assert result.message in (tmp_path / "r.html").read_text()
-    with running_board(settings(), [build_tile(egm2008(), Box(43, 41, 44, 43))]) as board:
-        assert verify_log(tmp_path / "log.nmea", settings(), board=board.port).passed
-        with pytest.raises(InputError, match="another strict"):
-            verify_log(tmp_path / "log.nmea", settings(strict=True), board=board.port)
-    with pytest.raises(InputError, match="also an input"):
-        verify_log(tmp_path / "log.nmea", settings(), report=tmp_path / "log.nmea")

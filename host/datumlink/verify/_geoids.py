@@ -1,7 +1,11 @@
 """The geoid that a board must agree with, worked out from the tiles that it says it has."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from datumlink.caveats import Caveat
 from datumlink.errors import InputError
@@ -21,17 +25,29 @@ from datumlink.verify._record import TileUse
 _COARSE_M = 0.1
 
 
+@dataclass(frozen=True)
+class _GridUnder:
+    """A grid, only where a tile covers it."""
+
+    tile: Geoid
+    grid: Grid
+
+    def undulation_m(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> Any:
+        is_outside = np.isnan(self.tile.undulation_m(lat_deg, lon_deg))
+        return np.where(is_outside, np.nan, self.grid.undulation_m(lat_deg, lon_deg))
+
+
 @dataclass
 class Expectation:
     geoids: list[Geoid] = field(default_factory=list)  # what each usable tile should give
-    sources: list[Geoid] = field(default_factory=list)  # what each would give if it were lossless
+    sources: list[Geoid] = field(default_factory=list)  # the grid, where each is used
     tiles: list[TileUse] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)
 
     def from_grid(self, name: str, info: TileInfo, grid: Grid) -> None:
         self.geoids.append(expected_geoid(info, grid))
-        self.sources.append(expected_geoid(replace(info, lossless=True), grid))
+        self.sources.append(_GridUnder(self.geoids[-1], grid))
         self.tiles.append(TileUse(name, info, "grid"))
         if not cut_from(info, grid):
             self.notes.append(f"a tile of {info.model} was not cut from the --geoid grid")
