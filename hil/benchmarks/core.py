@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, Tile, build_tile, p1511
 from datumlink.reference.routes import find_route
 from datumlink.settings import Settings
@@ -104,11 +103,6 @@ def fuel(build: Build, job: Job, collects: bool = True) -> Cost:
 
 def heap_bytes(folder: Path, tile: Tile) -> int:
     return int(Build.make(folder, "32-bit", SETTINGS, [tile]).run("heap")[0])
-
-
-def mpy_bytes(arch: str | None) -> int:
-    files = build_files(SETTINGS, [], arch)
-    return sum(len(content) for name, content in files.items() if name.endswith(".mpy"))
 
 
 def _single_precision_error_m() -> float:

@@ -31,9 +31,8 @@ trixie_apt() {
 fetch_sources() {
     local mirror key=/usr/share/keyrings/debian-archive-keyring.gpg
     # shellcheck disable=SC2016
-    mirror=$(apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' |
-        awk '$1 ~ /^(bookworm|trixie|stable|oldstable)$/ && $2 ~ /debian/ && !seen++ { print $2 }')
-    [ -n "$mirror" ] || { echo "apt's sources name no mirror of Debian 12 or 13" >&2; exit 2; }
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+    [ -n "$mirror" ] || { echo "apt knows no Debian mirror; run apt-get update" >&2; exit 2; }
     rm -rf "$folder/apt" "$source"
     mkdir -p "$folder"/apt/{lists/partial,cache/archives/partial}
     cd "$folder/apt"
