@@ -76,7 +76,8 @@ def test_each_switch_can_be_turned_off(board, run_flash, settings, arch):
 def test_bytecode_is_kept_until_it_is_turned_off(board, run_flash):
     assert changes(run_flash(board, "--keep --bytecode")[0]) == {"build": ("viper", "bytecode")}
     assert not changes(run_flash(board, "--keep")[0])
-    assert changes(run_flash(board, "--keep --no-bytecode")[0]) == {"build": ("bytecode", "viper")}
+    printed, _ = run_flash(board, "--keep --no-bytecode")
+    assert changes(printed) == {"build": ("bytecode", "viper")}, printed
 
 
 def test_a_plate_and_its_epoch(board, run_flash):

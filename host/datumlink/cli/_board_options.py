@@ -86,12 +86,12 @@ def order_from_args(args: argparse.Namespace, kept: Installed | None = None) -> 
 
 def _wiring(args: argparse.Namespace, kept: Mapping[str, Any]) -> dict[str, Any]:
     """Only what was given, now or before: the board knows its own defaults."""
-    wiring = dict(kept)
-    output = args.consumer or wiring.get("output", "uart")
+    wiring: dict[str, Any] = {}
+    output = args.consumer or kept.get("output", "uart")
     for side in SIDES:
         values = {key: getattr(args, f"{side}_{key}") for key in LINE_KEYS}
         given = {key: value for key, value in values.items() if value is not None}
-        line = wiring.pop(side, {})
+        line = kept.get(side, {})
         if (side, output) == ("consumer", "usb"):
             if given:
                 cure = "leave one of them out" if args.consumer else "add --consumer uart"
@@ -99,10 +99,9 @@ def _wiring(args: argparse.Namespace, kept: Mapping[str, Any]) -> dict[str, Any]
                 raise InputError(f"{option} has no meaning with --consumer usb; {cure}")
         elif line or given:
             wiring[side] = line | given
-    wiring.pop("output", None)
     if output == "usb":
         wiring["output"] = output
-    if args.watchdog:
+    if args.watchdog or kept.get("watchdog"):
         wiring["watchdog"] = True
     for kind, keys in (("UART", ("uart",)), ("pin", ("tx", "rx"))):
         used = [wiring[s][k] for s in SIDES for k in keys if k in wiring.get(s, ())]

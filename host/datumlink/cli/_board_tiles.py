@@ -62,6 +62,10 @@ def tiles_from_args(
         tiles = default_tiles(egm2008() if grid is None else grid, args.near, route.plane)
     elif args.near:
         tiles = _with_near(tiles, args.near, grid, with_world=route.plane is None)
+    if route.site and route.plane:
+        middle = Box.around(route.plane.lat_deg, route.plane.lon_deg, 0)
+        if not any(tile.info.box.contains(middle) for tile in tiles):
+            raise InputError(f"no tile covers site {route.site.name}; leave --tile out")
     return site_tiles(route, tiles), grid
 
 

@@ -66,6 +66,8 @@ def run(args: argparse.Namespace) -> int:
     ):
         if remark:
             note(remark)
+    if args.keep and status.emitter == "bytecode" and not (args.bytecode or "bytecode" in args.off):
+        note("note: the board runs bytecode; --no-bytecode tries the much faster viper build")
     if not flashed.running:
         _shout(_NOT_RUNNING)
     elif flashed.kept_main:

@@ -72,6 +72,17 @@ os.remove({script!r})
 if hasattr(os, 'sync'): os.sync()
 """
 
+# A status reply during a verification is when the bridge needs the most heap.
+_TRY_OUT = """\
+_bridge = relay.start({config!r})
+try:
+ _bridge.console.begin()
+ _bridge.console.status()
+finally:
+ _bridge.close()
+ gc.threshold(-1)
+"""
+
 
 class CoreError(BoardError):
     """The board cannot load the core that was built for it, or has no room to run it."""
@@ -196,8 +207,7 @@ class Installation:
         try:
             self._repl.run(f"import gc\ngc.threshold(4096)\nfrom {_CORE} import relay", _SLOW_S)
             imported = True
-            # A status reply is when the bridge needs the most heap.
-            self._repl.run(f"relay.start({config!r}).console.status()\ngc.threshold(-1)", _SLOW_S)
+            self._repl.run(_TRY_OUT.format(config=config), _SLOW_S)
         except BoardCodeError as error:
             if error.reason.startswith("MemoryError"):
                 raise CoreError(

@@ -13,8 +13,14 @@ from datumlink.link.repl import BoardCodeError, Repl
 __all__: list[str] = []
 
 _CHUNK = 1536
-_CORE_MODULE = "datumcore/bridge.mpy"
-_GEOCENTRIC_MODULE = "datumcore/geocentric.mpy"
+_READ_HEADERS = """\
+import os
+_headers = {}
+try:
+ for _name in os.listdir('datumcore'):
+  with open('datumcore/' + _name, 'rb') as _file: _headers[_name] = _file.read(4)
+except OSError: pass
+"""
 
 
 @dataclass(frozen=True)
@@ -40,24 +46,23 @@ def read_installed(repl: Repl) -> Installed | None:
     config = parse_config(data)
     if "ubx" not in json.loads(data)["settings"]:  # as only 0.1.0 wrote it
         config = replace(config, settings=replace(config.settings, rules=1))
-    core = read_file(repl, _CORE_MODULE, limit_bytes=4)
+    repl.run(_READ_HEADERS)
+    headers = {name: data for name, data in repl.value("_headers").items() if name.endswith(".mpy")}
     return Installed(
         config,
-        geocentric=read_file(repl, _GEOCENTRIC_MODULE, limit_bytes=1) is not None,
-        bytecode=core is not None and not _is_native(core),
+        geocentric="geocentric.mpy" in headers,
+        bytecode=bool(headers) and not any(map(_is_native, headers.values())),
         _read=lambda name: read_file(repl, name),
     )
 
 
-def read_file(repl: Repl, path: str, limit_bytes: int | None = None) -> bytes | None:
-    """A file on the board, or its first `limit_bytes`. None if it cannot be read."""
-
-    def read(size: int) -> bytes:
-        return base64.b64decode(repl.value(f"b2a_base64(_file.read({size}))"))
-
+def read_file(repl: Repl, path: str) -> bytes | None:
+    """None if it cannot be read."""
     try:
         repl.run(f"from binascii import b2a_base64\n_file = open({path!r}, 'rb')")
-        content = read(limit_bytes) if limit_bytes else b"".join(iter(lambda: read(_CHUNK), b""))
+        content = b""
+        while piece := base64.b64decode(repl.value(f"b2a_base64(_file.read({_CHUNK}))")):
+            content += piece
         repl.run("_file.close()")
     except BoardCodeError as error:
         if error.reason.startswith("OSError"):

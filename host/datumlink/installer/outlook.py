@@ -51,7 +51,7 @@ def _caveats_at(settings: Settings, place: Place) -> list[Caveat]:
 
 def _caveats_throughout(settings: Settings, box: Box) -> list[Caveat]:
     places = _places(box)
-    # A site is too small to be found by sampling, and a tile that misses it is refused anyway.
+    # A site is too small to be found by sampling.
     found = [c for c in _caveats_at(settings, next(places)) if c.code != "outside_site"]
     for place in places:
         if not found:
