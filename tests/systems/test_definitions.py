@@ -222,7 +222,9 @@ def test_a_table_in_a_projected_system_is_converted_and_a_stream_is_refused(cli,
     assert [float(row["lat_deg"]), float(row["lon_deg"])] == pytest.approx(URAL[:2], abs=2e-8)
     (tmp_path / "in.nmea").write_text("$GPGGA,120000,5545.0,N,03737.2,E,1,08,1.0,135,M,14.5,M,,\n")
     for command in ("convert in.nmea", "verify in.nmea", "build -o out", "flash /dev/null"):
-        assert_refused(cli(*command.split(), "--from", MSK), "--from is a projected system")
+        assert_refused(
+            cli(*command.split(), "--from", MSK), "projected", "latitudes and longitudes"
+        )
 
 
 @pytest.mark.parametrize(

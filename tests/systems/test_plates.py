@@ -9,6 +9,7 @@ import pytest
 
 from datumlink.reference.plates import PLATES
 from datumlink.settings import Settings
+from datumlink.sim import SimulatedBoard
 from datumlink.systems import Watcher, parse_epoch, resolve
 from tests.pipelines import pipeline
 from tests.reference import datum_oracle as oracle
@@ -53,6 +54,17 @@ def test_eurasian_stations_come_through_the_board_to_where_they_stood_in_2011(th
     found = zip(fixes.lat_deg, fixes.lon_deg, fixes.ellipsoidal_height_m, strict=True)
     for name, position in zip(names, found, strict=True):
         assert miss_m(name, position) < 0.02
+
+
+def test_a_flashed_board_shows_its_plate_and_takes_a_new_epoch(cli, through_board):
+    with SimulatedBoard() as board:
+        assert cli("flash", board.port, *EURASIA, "--near", 56, 37).returncode == 0
+        assert "Eurasian plate from epoch 2026.9" in cli("status", board.port).stdout
+        assert cli("flash", board.port, "--keep", "--epoch", "2031-01-01").returncode == 0
+        fixes = through_board([fix_at("MDVJ", 2031)], "--board", board.port)
+    assert (
+        miss_m("MDVJ", (fixes.lat_deg[0], fixes.lon_deg[0], fixes.ellipsoidal_height_m[0])) < 0.02
+    )
 
 
 def test_no_plate_moves_a_fix_unless_it_is_named(point):

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from typing import Any
 
-from datumlink.cli._geoid_options import add_geoid_options, geoid_from_args
+from datumlink.cli._geoid_options import add_geoid_options
 from datumlink.cli._grid_options import add_gauss_kruger_options
 from datumlink.cli._query import print_notes
 from datumlink.cli._route_options import (
@@ -18,7 +18,7 @@ from datumlink.cli._stream_options import add_stream_options, stream_settings
 from datumlink.settings import Settings
 from datumlink.systems import amend, contradictions
 
-__all__ = ["geoid_from_args", "input_files"]
+__all__ = ["add_fix_options", "fix_contradictions", "input_files", "settings_from_args"]
 
 
 def add_fix_options(parser: argparse.ArgumentParser) -> None:

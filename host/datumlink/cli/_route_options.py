@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from datumlink._readers.numbers import parse_metres
-from datumlink.cli._grid_options import add_gauss_kruger_options, gauss_kruger_from_args
+from datumlink.cli._grid_options import gauss_kruger_from_args
 from datumlink.cli._own_parameters import (
     add_own_parameter_options,
     own_parameters_from_args,
@@ -21,8 +21,6 @@ from datumlink.reference.plates import PLATES
 from datumlink.reference.routes import Route
 from datumlink.settings import MAX_ANTENNA_HEIGHT_M
 from datumlink.systems import Conversion, System, parse_epoch, read_system, resolve
-
-__all__ = ["add_gauss_kruger_options", "gauss_kruger_from_args"]
 
 
 def add_route_options(parser: argparse.ArgumentParser, with_epoch: bool = True) -> None:

@@ -32,6 +32,7 @@ from datumlink.systems._site_file import site_document
 from datumlink.systems._system import tidy_title
 
 _AXES = ("north_m", "east_m", "up_m")
+_NO_HEIGHTS = "heights stay above the geoid; one needs both an ellipsoidal height and an elevation"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -180,7 +181,7 @@ def _summary(result: Calibration) -> Iterator[str]:
 def _notes(result: Calibration) -> Iterator[str]:
     for fitted, rms_m, what, left in (
         (result.similarity, result.rms_m[0], "horizontal", "positions are the plain system's"),
-        (result.route.plane, result.rms_m[1], "vertical", "heights stay above the geoid"),
+        (result.route.plane, result.rms_m[1], "vertical", _NO_HEIGHTS),
     ):
         if not fitted:
             yield f"there is no {what} fit, so {left}"
