@@ -142,6 +142,7 @@ def test_chance_raises_nothing():
         FIX + sentence(f"PACME,{LAT},150.0"),
         FIX + sentence("PACME,55.8,37.6"),
         FIX + ubx(b"", b"\1\7"),
+        nav("NAV-POSECEF") + nav(),
         sentence("PGRMZ,446,f,3") + FIX + sentence("PGRMZ,446,f,3"),
         sentence("GPGGA,1,6500.0,N,03700.0,E,0,00,,0.0,M,0.0,M,,") + FIX,
         FIX + sentence("GPGGA,120001,0000.0,N,00000.0,E,0,00,,0,M,0,M,,").replace(b"01,", b"02,"),
@@ -153,6 +154,7 @@ def test_chance_raises_nothing():
         "one angle",
         "coarse",
         "poll",
+        "xyz too",
         "pgrmz",
         "void",
         "damaged zeros",
@@ -185,6 +187,10 @@ def test_what_the_first_firmware_lets_through():
         ("damaged_fixes", "2 damaged fixes", gga()[:60] + BAD_SUM + 2 * gga(), {}),
         ("damaged_fixes", "damaged UBX-01-07", nav() + nav()[:-1] + b"\0" + nav(), {}),
         ("mostly_damaged", "converted and 9 could not", gga() + 9 * BAD_SUM, {"strict": True}),
+        ("only_void", "every position", sentence(f"GPRMC,1,V,{MOSCOW}"), {}),
+        ("xyz_only", "108.0 m off", nav("NAV-SOL") + nav("NAV-POSECEF"), {}),
+        ("position_leak", "UBX-01-07", gga() + nav(), {"target": "wgs84", "ubx": "keep",
+                                                       "antenna_height_m": 2}),
         ("out_of_range", "1 fix had", gga() + gga(heights="-2000,M,1,M"), {}),
         ("outside_tile", "2 altitudes", gga("6500,N,03700,E") + nav(lat=65), {}),
         ("empty_separation", "1 altitude", gga(heights="136,M,,"), {}),
@@ -272,6 +278,7 @@ def test_the_shared_logs_raise_only_what_is_in_them():
         "magellan315": {"empty_separation"},
         "quectel-l76k-dual": {"position_leak"},  # CASIC frames
         "saab-r4": {"position_leak", "other_positions"},  # AIS
+        "ublox-neo-m8t": {"xyz_only"},
         "ublox-zed-f9r": {"base_position"},
         "unicore-um621": {"empty_separation"},
     }

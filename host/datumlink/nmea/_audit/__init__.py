@@ -19,6 +19,7 @@ from datumlink.nmea._counters import COUNTERS, caveats_of, mostly_damaged, why_n
 from datumlink.nmea._dates import numbered_fields, stated_date, zda_moments
 from datumlink.nmea._epochs import FixFinder
 from datumlink.nmea._ubx_times import date_of, utc_s
+from datumlink.reference.datums import get_datum
 from datumlink.settings import Settings
 from datumlink.systems import Watcher
 
@@ -31,6 +32,7 @@ _OF_BYTES = (
     "withheld_bytes",
 )
 _ZDA_BYTES = 50
+_OTHER_SIZE_M = 0.1
 
 
 class Audit:
@@ -47,6 +49,7 @@ class Audit:
         self._is_track = track
         self._counters = dict.fromkeys(COUNTERS, 0)
         self._input_bytes = 0
+        self._has_angles = False
         self._fixes = FixFinder()
         self._places = Watcher(settings.route)
         self._claims = DatumClaims(settings)
@@ -63,6 +66,10 @@ class Audit:
             self._places.see(fixes.lat_deg, fixes.lon_deg)
         if dates := list(_dates(outcome)):
             self._places.see_dates(dates)
+        if outcome.plan:
+            self._has_angles |= bool(outcome.plan.shift.has_position.any())
+        if outcome.frame_shift:
+            self._has_angles |= not outcome.frame_shift.frames.is_xyz.all()
         self._claims.see(outcome)
         self._heights.see(outcome, planner.geoid)
         self._planes.see(outcome)
@@ -91,6 +98,24 @@ class Audit:
         yield from self._heights.caveats()
         if not self._is_track:
             yield from self._planes.caveats()
+            yield from self._what_is_missing()
+
+    def _what_is_missing(self) -> Iterator[Caveat]:
+        if self._counters["flagged_void"] and not self._fixes.count:
+            yield Caveat(
+                "only_void",
+                "the receiver flags every position as void, so none is a fix; "
+                "record again with a view of the sky",
+            )
+        target = self._settings.route.target
+        apart_m = abs(target.ellipsoid.a_m - get_datum("wgs84").ellipsoid.a_m)
+        if self._counters["ubx_rewritten"] and not self._has_angles and apart_m > _OTHER_SIZE_M:
+            yield Caveat(
+                "xyz_only",
+                f"positions come only as XYZ, which are right for {target.title}, but a consumer "
+                "that reads them on WGS 84's ellipsoid, as gpsd does, gets heights about "
+                f"{apart_m:.1f} m off, and latitudes a little; switch NAV-PVT or GGA on",
+            )
 
 
 def _dates(outcome: Outcome) -> Iterator[datetime.date]:

@@ -40,7 +40,8 @@ class LeakWatcher:
         self._ends_broken = False
 
     def see(self, outcome: Outcome) -> None:
-        if self._settings.route.is_identity:
+        route = self._settings.route
+        if route.is_identity and not (self._settings.antenna_height_m or route.plane):
             return
         size = len(outcome.block.source)
         unknown = outcome.passage.spans.mask(size) if outcome.passage else np.ones(size, np.bool_)
