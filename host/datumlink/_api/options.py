@@ -134,6 +134,12 @@ STREAM_CHECKS: dict[str, Check] = {
     "allow": _several(TEXT),
 }
 _ROUTE_KEYWORDS = ("source", "target", "route", "epoch", "plate", "velocity_m_per_year", "site")
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "source": read_system,
+    "target": read_system,
+    "epoch": parse_epoch,
+    "site": str,
+}
 _COMMAND_WORDS = {"to": "target", "from": "source", "from_": "source"}
 
 
@@ -164,13 +170,7 @@ class Choices:
     def route_keywords(self) -> dict[str, Any]:
         """As `resolve` takes them."""
         named = {name: self.given[name] for name in _ROUTE_KEYWORDS if name in self.given}
-        for name, read in (
-            ("source", read_system),
-            ("target", read_system),
-            ("epoch", parse_epoch),
-        ):
-            if name in named:
-                named[name] = read(named[name])
+        named |= {name: read(named[name]) for name, read in _READERS.items() if name in named}
         if grid := self.given.get("gauss_kruger"):
             named["grid"] = GaussKruger() if grid is True else grid
         return named
