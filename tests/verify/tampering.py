@@ -1,10 +1,10 @@
 """A bridge that is wrong in a chosen way."""
 
-# Put ahead of main.py: a real bridge, whose every output goes through SPOIL, which may use `kept`,
-# and `resealed` to end a UBX frame with its checksum.
+# Put ahead of main.py: a real bridge, whose every bench output goes through SPOIL. That may use
+# `kept`, and `resealed` to end a UBX frame with its checksum.
 TAMPERING = """
 import datumcore
-real_load = datumcore.load
+real_load = datumcore.load_twin
 kept = []
 def resealed(frame):
     a = b = 0
@@ -23,7 +23,7 @@ class Tampered:
         data = SPOIL
         dst[: len(data)] = data
         return len(data)
-datumcore.load = Tampered
+datumcore.load_twin = Tampered
 """
 
 

@@ -5,20 +5,22 @@ import os
 import struct
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from pyubx2 import UBXReader
 
 from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008, load_grid
 from datumlink.sim import SimulatedBoard, running_board, simulated_arch
 from datumlink.verify import quick_check
 from tests.geoid.grids import with_right_checksum, write_gtx
-from tests.support import receiver_logs
+from tests.support import receiver_logs, shared_path
 from tests.verify.streams import SHORT, gga, line_of, settings
 from tests.verify.tampering import tampering
-from tests.verify.ublox import frame, place
+from tests.verify.ublox import FIELDS, frame, place
 
 NO_FIX = {
     "geostar-geos1m-binary": "no NMEA position",
@@ -80,6 +82,16 @@ def test_real_logs(verify, log):
         assert compared["frames"] == counters["ubx_rewritten"]
         assert 0 < compared["fixes"] <= document["fixes"]
         assert "outside_tile" not in [warning["code"] for warning in document["warnings"]]
+
+
+@pytest.mark.parametrize("model", ["neo-f9v", "neo-m8n", "neo-m8t", "neo-m8u-hnr", "zed-f9p-hp"])
+def test_real_logs_of_frames_alone(verify, model):
+    log = shared_path(f"receiver-logs/ubx/ublox-{model}.log")
+    status, document, text = verify("--to", "sk42", "--strict", log=log)
+    with log.open("rb") as stream:
+        names = Counter(message.identity for _, message in UBXReader(stream))
+    assert status == 0, text
+    assert document["frames"] == {name: names[name] for name in FIELDS if names[name]}
 
 
 def test_rotation_signs_flipped(verify, files, tile):
@@ -190,7 +202,7 @@ def test_a_board_is_verified_as_configured_and_contradictions_are_refused(verify
             (["--decimals", 8], "--decimals 8, but the board has 6"),
             (["--dtm", "off"], "--dtm off, but the board has epoch"),
             (["--empty-separation", "msl"], "the board has keep"),
-            (["--gauss-kruger"], "the board has none"),
+            (["--gauss-kruger"], "the board has no grid"),
             (["--tile", "other.dlt"], "other.dlt"),
             (["--geoid", "p1511"], "--geoid than egm2008"),
             (["--strict"], "--strict, but"),

@@ -86,6 +86,15 @@ def test_iowa_on_sk42(verify):
     only_warning(verify("--to", "sk42", log=gga(IOWA)), "outside_area")
 
 
+def test_nothing_but_void_positions(verify):
+    void = sentence("GPRMC,120000,V,4318.00000000,N,04200.00000000,E,0,0,010124,,")
+    only_warning(verify("--to", "sk42", log=void * 3), "only_void")
+
+
+def test_xyz_alone_on_another_ellipsoid(verify):
+    only_warning(verify("--to", "sk42", log=drive(3, "NAV-SOL")), "xyz_only")
+
+
 def test_a_vendor_that_nobody_knows_leaks_unless_strict(verify):
     log = gga() + sentence("PACME,7,43.3000000,42.0000000,120.0")
     assert "PACME" in only_warning(verify("--to", "sk42", log=log), "position_leak")
