@@ -1,26 +1,17 @@
 """datumlink point."""
 
-import json
-
 import pytest
 
 from tests.points import oracle
 from tests.points.oracle import ROUTE, assert_near, position
 from tests.support import assert_refused
+from tests.systems.conftest import point
+
+__all__ = ["point"]
 
 WGS84 = (55.75, 37.625, 150.0)
 SK42 = oracle.sk42(*WGS84)
 BACK = ("--from", "sk42", "--to", "wgs84", *ROUTE)
-
-
-@pytest.fixture
-def point(cli):
-    def run(*args):
-        result = cli("point", *args, "--json")
-        assert result.returncode == 0, result.stderr
-        return json.loads(result.stdout)
-
-    return run
 
 
 @pytest.mark.parametrize(
