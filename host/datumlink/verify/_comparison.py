@@ -56,6 +56,7 @@ class Comparison:
         self._check = lru_cache(maxsize=2)(lambda item, got: item.check(got, settings))
         self._aligner = Aligner(self._agrees, self._record_message, self._record_gap)
         self._last_gap: tuple[Mismatch, int] | None = None  # and its place in the result
+        self._time_s: float | None = None  # most kinds of frame tell none, and borrow the last
         self._hidden_mm = 0.0  # the most rounding that --decimals could remove
 
     def feed(self, sent: bytes, returned: bytes) -> None:
@@ -106,6 +107,8 @@ class Comparison:
                 self._hidden_mm = max(self._hidden_mm, rounding_mm)
         if not isinstance(piece, Added):
             result.fixes += 1
+            if piece.time_s is not None or not is_frame:
+                self._time_s = piece.time_s
             self._plot_errors(piece, finding)
             self._plot_fix(piece)
         if finding.faults:
@@ -120,7 +123,7 @@ class Comparison:
             series = "position" if quantity in ("position", "xyz") else "heights"
             for name, value in ((series, error_mm), (f"{series} beyond", beyond_mm)):
                 peaks[name] = max(value, peaks.get(name, 0))
-        self.result._figures.errors.add(fix.line, fix.time_s, peaks)
+        self.result._figures.errors.add(fix.line, self._time_s, peaks)
 
     def _plot_fix(self, fix: Fix | FrameFix) -> None:
         if not (fix.received and fix.target and fix.wgs84):
@@ -137,7 +140,7 @@ class Comparison:
             lift_m = fix.wgs84.ellipsoidal_height_m - fix.received.ellipsoidal_height_m
             receiver_m = fix.receiver_separation_m + lift_m
             figures.altitude_change_m.add(receiver_m - fix.undulation_m)
-            figures.geoid.add((fix.line, fix.time_s, receiver_m, fix.undulation_m))
+            figures.geoid.add((fix.line, self._time_s, receiver_m, fix.undulation_m))
 
     def _mark(self, fix: Fix | FrameFix) -> None:
         if fix.wgs84:

@@ -154,4 +154,5 @@ def tiles_name(result: Record) -> str:
     """What to call the curve of the board's geoid. A coarse tile is not its model."""
     infos = (tile.info for tile in result._run.tiles if tile.checked_against)
     names = (i.model_text if i.lossless else f"a coarse tile ({i.step_text})" for i in infos)
-    return " and ".join(dict.fromkeys(names)) or "the model"
+    plane = " with the site's plane" if result.settings.route.plane else ""
+    return (" and ".join(dict.fromkeys(names)) or "the model") + plane
