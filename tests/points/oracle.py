@@ -4,39 +4,27 @@ import csv
 import io
 
 import numpy as np
-from pyproj import Transformer
 
 from tests.geoid.grids import write_gtx
+from tests.pipelines import pipeline, wgs84_to_sk42
 
-# EPSG:5044, SK-42 to WGS 84, as published.
-_SK42_TO_WGS84 = (
-    "+proj=helmert +x=23.57 +y=-140.95 +z=-79.8 +rx=0 +ry=-0.35 +rz=-0.79 +s=-0.22 "
-    "+convention=coordinate_frame"
-)
 ROUTE = ("--route", "EPSG:5044")
 MM_DEG = 9e-9
 
 
-def _run(steps, *values):
-    pipeline = " +step ".join(["+proj=pipeline", *steps])
-    return Transformer.from_pipeline(pipeline).transform(*values)
-
-
 def sk42(lat_deg, lon_deg, h_m):
     """From WGS 84."""
-    steps = ("+proj=cart +ellps=WGS84", f"+inv {_SK42_TO_WGS84}", "+inv +proj=cart +ellps=krass")
-    lon_deg, lat_deg, h_m = _run(steps, lon_deg, lat_deg, h_m)
-    return lat_deg, lon_deg, h_m
+    return wgs84_to_sk42(lat_deg, lon_deg, h_m)
 
 
 def krasovsky_xyz(lat_deg, lon_deg, h_m):
-    return _run(["+proj=cart +ellps=krass"], lon_deg, lat_deg, h_m)
+    return pipeline("+proj=cart +ellps=krass").transform(lon_deg, lat_deg, h_m)
 
 
 def krasovsky_plane(lat_deg, lon_deg, meridian_deg, false_easting_m):
     """Northing and easting."""
     step = f"+proj=tmerc +ellps=krass +lon_0={meridian_deg} +x_0={false_easting_m}"
-    return _run([step], lon_deg, lat_deg)[::-1]
+    return pipeline(step).transform(lon_deg, lat_deg)[::-1]
 
 
 def undulation_m(lat_deg, lon_deg):
@@ -63,3 +51,16 @@ def assert_near(found, expected):
     """Within a millimetre."""
     assert abs(found[0] - expected[0]) < MM_DEG and abs(found[1] - expected[1]) < MM_DEG, found
     assert abs(found[2] - expected[2]) < 0.001, found
+
+
+def assert_read(result, expected, kind="ellipsoidal"):
+    """The command wrote these points, with heights of that kind. A height of None is none."""
+    assert result.returncode == 0, result.stderr
+    header = result.stdout.partition("\n")[0]
+    written = rows(result.stdout, header[header.index("lat_deg") + len("lat_deg")])
+    assert len(written) == len(expected), result.stdout
+    for row, (lat_deg, lon_deg, height_m) in zip(written, expected, strict=True):
+        cells = [row[key].replace(",", ".") for key in ("lat_deg", "lon_deg", f"{kind}_height_m")]
+        assert (cells[2] == "") == (height_m is None), (row, result.stderr)
+        assert_near([float(cell or 0) for cell in cells], (lat_deg, lon_deg, height_m or 0))
+    return written

@@ -32,6 +32,7 @@ _DELIMITERS = "\t;|, "
 _HINT = re.compile(r'\s*"?sep=(.)"?[;,\t ]*(?=[\r\n])', re.IGNORECASE)  # Excel's first line
 _FENCE = re.compile(r"(?<![^\r\n])```\w*[ \t,;]*(?![^\r\n])")  # around a table pasted from Markdown
 _SPACED_DECIMAL_COMMAS = re.compile(r"\d,\d{3,} +-?\d+,\d{3,}( |$)")
+_QUOTED_CELL = re.compile(r'[,;]"[^"]*"([,;]|$)|^"[^"]*"[,;]')
 _EMPTY = b' \t\r\n,;|"'
 _MOST_EMPTY_BYTES = 1 << 26  # ahead of the first points
 _PADDING_CELLS = 64
@@ -98,7 +99,10 @@ def _find_delimiter(sample: list[str], name: str, is_header: HeaderTest) -> str:
             raise
         return any(map(holds_coordinates, rows)), max(map(is_header, rows), default=0)
 
-    found = {delimiter: evidence(delimiter) for delimiter in _DELIMITERS if delimiter in text}
+    candidates = [delimiter for delimiter in _DELIMITERS if delimiter in text]
+    if " " in candidates and all(map(_QUOTED_CELL.search, sample[-3:])):
+        candidates.remove(" ")
+    found = {delimiter: evidence(delimiter) for delimiter in candidates}
     best = max(found, key=found.__getitem__, default=",")
     if not any(found.get(best, ())):
         return max(",;\t", key=text.count)
@@ -116,10 +120,13 @@ class _Splitter:
         self._delimiter, self._alignment = delimiter, alignment
         self._ahead: deque[tuple[int, str]] = deque()  # lines read, and not yet split
         mark = re.escape(delimiter)
+        self._seconds = re.compile(rf"""(?<={mark}'{mark})"(?![^{mark}\r\n])""")  # in `°;';"`
         self._ditto = re.compile(rf'(^|{mark}) *" *({mark}|[\r\n]*$)')
 
     def blocks(self) -> Iterator[Block]:
         for number, text in self._texts:
+            if '"' in text and "'" in text:
+                text = self._seconds.sub('""""', text)
             if grid := self._grid(number, text):
                 yield grid
                 continue

@@ -49,10 +49,6 @@ COMPOUNDS = {
     "lats": "lat sec",  # beside latd and latm; never "south"
     "lons": "lon sec",
     "longs": "lon sec",
-    "hmsl": "h msl",
-    "hell": "h ell",
-    "hэлл": "h элл",
-    "hорт": "h орт",
     "masl": "m asl",
     "mamsl": "m asl",
     "ns": "n s",
@@ -61,9 +57,9 @@ COMPOUNDS = {
     "вз": "в з",
 }
 RUN_TOGETHER = re.compile(
-    r"(gps|lat|long?|ellips?|ortho|[xyz])"
+    r"([hн](?=..)|gps|lat|long?|ellips?|ortho|[xyz])"
     r"(d|m|dd|dms|deg|min|sec|dir|hem|ref|ns|ew|lat|lon|latitude|longitude|alt|altitude|height|ht"
-    r"|coord)"
+    r"|coord|msl|ell|ellips?|orth|ortho|norm|элл?|орт|норм|геод|абс|балт)"
 )
 
 PARTS = {
@@ -101,7 +97,7 @@ ANGLE_PICTURES = {  # the first that matches
 HEIGHT_KINDS = {
     "ellipsoidal": _any_of(r"ell ellip\w* elips\w* hae элл\w* эл геодезическая геод geodetic"),
     "orthometric": _any_of(
-        r"orth ortho\w* a?msl asl normal egm navd ngvd ahd odn nap dhhn nhn cgvd evrf baltic"
+        r"orth norm ortho\w* a?msl asl normal egm navd ngvd ahd odn nap dhhn nhn cgvd evrf baltic"
         r" bsv орт ортометр\w* норм нормальн(ая|ые) абсолютн(ая|ые) абс балт\w* бсв бс моря"
         r" кронштадт\w*"
     ),

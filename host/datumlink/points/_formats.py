@@ -25,7 +25,7 @@ MESSAGE = re.compile(
 )
 _CONTROLS = re.compile(rb"[\x00-\x08]")
 _XML = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(gpx|kml)\b|html)", re.IGNORECASE)
-_XML_ROOT = re.compile(rb"<(?:\w+:)?(gpx|kml|Document|Placemark)[\s>]")
+_XML_ROOT = re.compile(rb"<(?:\w+:)?(gpx|kml|Document|Placemark)[\s/>]")
 _JSON = re.compile(rb"[\s\x1e]*(\{\s*\"|\[\s*\{)")
 
 

@@ -50,6 +50,10 @@ class Reading:
     def choices(self) -> Choices:
         return parse_choices(self.columns, ROLES)
 
+    def columns_with(self, roles: Choices) -> str:
+        """The value of --columns that has `roles`, and all else that it says already."""
+        return ",".join(f"{role}={column}" for role, column in (self.choices | roles).items())
+
 
 @dataclass(frozen=True)
 class Writing:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from datumlink._readers.numbers import hemisphere, is_coordinate
 from datumlink.errors import InputError
+from datumlink.points._options import Reading
 from datumlink.points._table.sample import Sample
 
 SIDES = {"lat": "NS", "lon": "EW"}
@@ -56,17 +57,17 @@ def holds_sides(sample: Sample, column: int, role: str) -> bool:
 class AngleColumns:
     """Completes a latitude and a longitude, and refuses a column that may be a part of them."""
 
-    def __init__(self, sample: Sample, axes: list[Axis], taken: set[int]) -> None:
-        self._sample, self._axes = sample, axes
+    def __init__(self, sample: Sample, axes: list[Axis], taken: set[int], reading: Reading) -> None:
+        self._sample, self._axes, self._reading = sample, axes, reading
         self._taken = taken | {column for axis in axes for column in axis.columns}
 
-    def complete(self, unit_is_given: bool) -> None:
+    def complete(self) -> None:
         for axis in self._axes:
             sides = [c for c in axis.columns[1:] if not self._sample.is_numeric(c)]
             if sides and (holds_sides(self._sample, sides[-1], axis.role) or len(axis.columns) > 3):
                 axis.columns.remove(sides[-1])
                 axis.side_column = sides[-1]
-        if not unit_is_given:
+        if self._reading.angle_unit != "deg":
             for axis in self._axes:
                 self._add_parts(axis)
             self._check_parts()
@@ -121,24 +122,31 @@ class AngleColumns:
             for axis, other in ((lat, lon), (lon, lat))
         )
         if is_lopsided:
-            longer = max(self._axes, key=lambda axis: len(axis.columns))
-            raise self._doubt(longer.columns[-1], [[], []])
-        if not all(
-            len(axis.columns) < 3 and sample.is_whole(axis.columns[-1]) for axis in (lat, lon)
-        ):
-            return
-        if all(axis.is_chosen and len(axis.columns) > 1 for axis in self._axes):
+            inferred = [axis.inferred for axis in self._axes]
+            for axis in self._axes:
+                axis.columns = [column for column in axis.columns if column not in axis.inferred]
+                self._taken -= set(axis.inferred)
+            raise self._doubt(self._stray_parts() or inferred)
+        is_open = all(len(a.columns) < 3 and sample.is_whole(a.columns[-1]) for a in self._axes)
+        if not is_open or all(axis.is_chosen and len(axis.columns) > 1 for axis in self._axes):
             return
         runs = [self._numbers_after(axis) for axis in self._axes]
         if all(runs):
-            raise self._doubt(runs[0][0], [run[: min(map(len, runs))] for run in runs])
+            raise self._doubt([run[: min(map(len, runs))] for run in runs])
+        if parts := self._stray_parts():
+            raise self._doubt(parts)
+
+    def _stray_parts(self) -> list[list[int]]:
+        """Columns headed as minutes or seconds that stand apart, shared out between the axes."""
+        sample, (lat, lon) = self._sample, self._axes
         strays = [c for c in self._free() if sample.headers[c].part in ("min", "sec")]
         strays = [c for c in strays if sample.is_numeric(c) and sample.largest(c) <= 60]
-        if len(strays) > 1 and not any("max" in text.lower() for text in sample.head.texts):
-            half = len(strays) // 2
-            is_paired = sample.headers[strays[0]].part == sample.headers[strays[1]].part
-            parts = [strays[0::2], strays[1::2]] if is_paired else [strays[:half], strays[half:]]
-            raise self._doubt(strays[0], parts[:: 1 if lat.columns < lon.columns else -1])
+        if len(strays) < 2 or any("max" in text.lower() for text in sample.head.texts):
+            return []
+        half = len(strays) // 2
+        is_paired = sample.headers[strays[0]].part == sample.headers[strays[1]].part
+        parts = [strays[0::2], strays[1::2]] if is_paired else [strays[:half], strays[half:]]
+        return parts if lat.columns < lon.columns else parts[::-1]
 
     def _numbers_after(self, axis: Axis) -> list[int]:
         run: list[int] = []
@@ -150,11 +158,13 @@ class AngleColumns:
             run.append(column)
         return run
 
-    def _doubt(self, column: int, parts: list[list[int]]) -> InputError:
-        lat, lon = (axis.option(*more) for axis, more in zip(self._axes, parts, strict=True))
+    def _doubt(self, parts: list[list[int]]) -> InputError:
+        column = min(column for columns in parts for column in columns)
+        roles = {a.role: a.option(*more) for a, more in zip(self._axes, parts, strict=True)}
         return InputError(
             f"column {self._sample.describe(column)} may be minutes or seconds; give --columns "
-            f"lat={lat},lon={lon} if it is, or --angle-unit deg if the degrees are all there is"
+            f"{self._reading.columns_with(roles)} if it is, or --angle-unit deg if the degrees "
+            "are all there is"
         )
 
     def _side_column(self, axis: Axis) -> int | None:
@@ -197,7 +207,7 @@ class AngleColumns:
         strays = {
             axis.role: [column for column in free if holds_sides(sample, column, axis.role)]
             for axis in axes
-            if not axis.is_chosen and not sample.mostly(axis.columns[-1], hemisphere)
+            if not sample.mostly(axis.columns[-1], hemisphere)
         }
         for axis in axes:
             unread = [
@@ -218,12 +228,12 @@ class AngleColumns:
         doubtful = {
             axis.role: strays[axis.role][0] if is_pair else axis.columns[-1] + 1
             for axis in axes
-            if is_pair or axis.columns[-1] + 1 in strays.get(axis.role, ())
+            if is_pair or (not axis.is_chosen and axis.columns[-1] + 1 in strays.get(axis.role, ()))
         }
         if doubtful:
             axes = [axis for axis in axes if axis.role in doubtful]
-            with_it = ",".join(f"{a.role}={a.option(doubtful[a.role])}" for a in axes)
-            without = ",".join(f"{a.role}={a.option()}" for a in axes)
+            with_it = self._reading.columns_with({a.role: a.option(doubtful[a.role]) for a in axes})
+            without = self._reading.columns_with({a.role: a.option(SIDES[a.role][0]) for a in axes})
             raise InputError(
                 f"column {sample.describe(doubtful[axes[0].role])} may be a hemisphere; "
                 f"give --columns {with_it} if it is, or {without} if not"

@@ -16,12 +16,14 @@ from datumlink._readers.numbers import LENGTH_UNITS_M, hemisphere
 from datumlink._readers.rows import Row
 from datumlink._readers.statements import Statement, read_statement
 from datumlink._readers.text import quote
+from datumlink.caveats import Caveat
 from datumlink.errors import InputError
 from datumlink.points._options import Reading
 from datumlink.points._positions import HeightKind
 from datumlink.points._table.angle_columns import SIDES, Axis
 from datumlink.points._table.cells import Angle, Length, PositionCells, unit_in
 from datumlink.points._table.datums import AnyDatum, DatumMarks
+from datumlink.points._table.guesses import looks_packed
 from datumlink.points._table.head import starts_as_number
 from datumlink.points._table.roles import Roles
 from datumlink.points._table.sample import Sample
@@ -88,6 +90,16 @@ class Description:
             yield "no column is read as a height; if there is one, give --columns height=COLUMN"
         yield from self.marks.notes()
 
+    def caveats(self) -> Iterator[Caveat]:
+        yield from self.marks.caveats()
+        unstated = [a for a in self._angles if f"{a.axis.role} unit" not in self._settled]
+        if len(unstated) == 2 and looks_packed([self.sample.cells(a.column) for a in unstated]):
+            message = (
+                "no angle near the top has 60 or more in the places of minutes or seconds, so they "
+                "may be DD.MMSS; give --angle-unit dd.mmss if they are, or --angle-unit deg"
+            )
+            yield Caveat("packed_angles", message)
+
     @property
     def axes_remark(self) -> str:
         """What the table changes in the reading, to be appended to a note."""
@@ -117,8 +129,8 @@ class Description:
         if column is None:
             return
         first = sample.first(column)
-        is_date = starts_as_number(first) and not self.marks.is_known(first)  # Datum, in German
-        if is_date or _height_kind_in(first):
+        is_date = "datum" in sample.head.texts[column].lower() and starts_as_number(first)  # German
+        if (is_date and not self.marks.is_known(first)) or _height_kind_in(first):
             return
         self.checks[column] = lambda cell: self.marks.check(cell, self._is_plane)
         if first:
@@ -272,7 +284,7 @@ class Description:
         }
         if sides:
             there, here = (
-                ",".join(f"{axis.role}={axis.option(pair[at])}" for axis, pair in sides.items())
+                self.reading.columns_with({a.role: a.option(pair[at]) for a, pair in sides.items()})
                 for at in (1, 0)
             )
             raise InputError(

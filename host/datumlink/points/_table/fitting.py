@@ -15,6 +15,7 @@ from datumlink.points._table.description import Description
 
 _NEAR = {"blh": 1.0, "gauss-kruger": 1e5, "xyz": 1e5}  # degrees or metres
 _FINE = re.compile(r"-?\d+[.,]\d{4}")
+_MOMENT = re.compile(r"\d+[-./]\d+[-./]\d+ \d\d?:\d\d")
 _MOST_EXTRA_WORDS = 6
 _CURE = "separate the cells with commas or tabs"
 
@@ -37,7 +38,9 @@ class Fitter:
         if len(columns) < self._width or any("".join(c).strip() for c in columns[self._width :]):
             return False
         wholes = (any(map(str.isdecimal, columns[column])) for column in self._last_parts)
-        return not (self._is_spaced and any(wholes))
+        if not self._is_spaced:
+            return True
+        return self._has_fractions([cells[0] for cells in columns]) and not any(wholes)
 
     def fit(self, row: Row) -> list[str]:
         """One cell for each column."""
@@ -90,7 +93,7 @@ class Fitter:
             if not self._has_fractions(cells) or not self._at(cells):
                 continue
             is_fine = all(_FINE.match(cells[column]) for column in self._last_parts)
-            is_rival = len(words) <= self._width and self._at(words) is not None
+            is_rival = len(words) <= self._width and self._at(words) and ":" not in cells[at]
             if not is_rival or (self._is_near(cells) and not self._is_near(words)):
                 return cells
             if is_fine:
@@ -113,6 +116,8 @@ class Fitter:
 
     def _has_fractions(self, cells: list[str]) -> bool:
         """Whether both coordinates are more than the whole number that a name may hold."""
+        if self._first and _MOMENT.match(" ".join(cells[self._first - 1 : self._first + 1])):
+            return False  # its clock would pass for an angle
         return len(cells) > max(self._last_parts) and not any(
             cells[column].isdecimal() or not re.search(r"\d[^\w-]|\d[NSEW]", cells[column])
             for column in self._last_parts

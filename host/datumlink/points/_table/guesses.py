@@ -1,4 +1,4 @@
-"""The --columns that a table without a usable header seems to need. They are advice only."""
+"""What the cells suggest where no header speaks. It becomes advice, and is never acted on."""
 
 import re
 
@@ -6,6 +6,8 @@ from datumlink.points._table.angle_columns import holds_sides
 from datumlink.points._table.sample import Sample
 
 _FINE = re.compile(r"[.,]\d{3}|[°'\"NSEW]|\d \d")
+_MINUTES_AND_SECONDS = re.compile(r"[.,](\d\d)(\d\d)")
+_LEAST_MINUTES = 16
 
 
 def advice_without_header(sample: Sample) -> str:
@@ -51,6 +53,18 @@ def advice_for_x_and_y(sample: Sample, x: int, y: int, z: int | None) -> str:
     )
 
 
+def looks_packed(columns: list[list[str]]) -> bool:
+    """Whether decimal degrees would hardly have these digits, and DD.MMSS must."""
+    pairs = set()
+    for index, cells in enumerate(columns):
+        for digits in filter(None, map(_MINUTES_AND_SECONDS.search, cells)):
+            if max(digits.groups()) >= "60":
+                return False
+            pairs.add((index, digits[1], digits[2][0]))
+    # Each new minute is a fresh chance for a decimal fraction to pass 60: about 2 in 3.
+    return len({pair[:2] for pair in pairs}) >= _LEAST_MINUTES and len({p[2] for p in pairs}) > 3
+
+
 def _split_angles(sample: Sample, numeric: list[int]) -> tuple[list[int], list[int]] | None:
     def angle(start: int, count: int) -> list[int]:
         columns = list(range(start, start + count))
@@ -64,6 +78,9 @@ def _split_angles(sample: Sample, numeric: list[int]) -> tuple[list[int], list[i
         )
         return columns + [after] * has_side
 
+    def decimals(pair: tuple[list[int], list[int]], count: int) -> int:
+        return sum(sample.mostly(axis[count - 1], re.compile("[.,]").search) for axis in pair)
+
     for count in (3, 2):
         pairs = [
             (first, second)
@@ -71,7 +88,7 @@ def _split_angles(sample: Sample, numeric: list[int]) -> tuple[list[int], list[i
             if (first := angle(start, count)) and (second := angle(first[-1] + 1, count))
         ]
         if pairs:  # a point's number may pass for degrees, but then the last part has no decimals
-            return min(pairs, key=lambda pair: sample.is_whole(pair[0][count - 1]))
+            return max(pairs, key=lambda pair: (decimals(pair, count), pair[0][0] == 1))
     return None
 
 

@@ -90,7 +90,7 @@ class TableReader:
             yield f"lines left out as titles, headers or comments: {lines}"
 
     def caveats(self) -> Iterator[Caveat]:
-        yield from self.description.marks.caveats()
+        yield from self.description.caveats()
         if lines := self._table.swallowed:
             message = (
                 f"line {lines[0]} looks like a point, but is read as part of the quoted cell above "

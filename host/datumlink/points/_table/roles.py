@@ -8,7 +8,7 @@ from datumlink._readers.text import quote
 from datumlink.errors import InputError
 from datumlink.points._options import AXES, Reading
 from datumlink.points._positions import Coordinates
-from datumlink.points._table.angle_columns import SIDES, AngleColumns, Axis, holds_sides
+from datumlink.points._table.angle_columns import SIDES, AngleColumns, Axis
 from datumlink.points._table.datums import DatumMarks
 from datumlink.points._table.guesses import advice_for_x_and_y, advice_without_header
 from datumlink.points._table.head import named_columns
@@ -45,9 +45,7 @@ class RoleFinder:
         coordinates = coordinates or self._coordinates()
         axes = self._axes(coordinates)
         if coordinates == "blh":
-            AngleColumns(self._sample, axes, self._taken).complete(
-                self._reading.angle_unit == "deg"
-            )
+            AngleColumns(self._sample, axes, self._taken, self._reading).complete()
         self._taken.update(column for axis in axes for column in axis.every_column)
         height = None if coordinates == "xyz" else self._height(coordinates, axes)
         numbers = [column for axis in axes for column in axis.columns]
@@ -146,7 +144,7 @@ class RoleFinder:
                 return False
             says_sides = header.heads_hemispheres or header.heads_directions
             is_side = says_sides or (header.names_both_sides(role) and not sample.cells(column))
-            return not is_side and not holds_sides(sample, column, role)
+            return not is_side and not self._holds_words(column)
 
         def is_marked(column: int) -> bool:
             return is_coordinate(sample.first(column)) and sample.mostly(
@@ -250,9 +248,7 @@ class RoleFinder:
         return {role: columns[0] for role, columns in found.items()}
 
     def _option(self, **roles: str) -> str:
-        """--columns with `roles`, and all that it says already."""
-        items = (self._reading.choices | roles).items()
-        return "--columns " + ",".join(f"{role}={column}" for role, column in items)
+        return f"--columns {self._reading.columns_with(roles)}"
 
     def _unnamed(self, chosen: list[Coordinates]) -> InputError:
         sample = self._sample
