@@ -225,8 +225,8 @@ def test_a_row_of_plane_coordinates_may_name_its_system(convert):
     x_m, y_m = oracle.krasovsky_plane(LAT, LON, 39, 7_500_000)
     table = text(f"northing,easting,EPSG|{x_m},{y_m},28407")
     assert_read(convert(table, "--from", "sk42", "--to", "sk42"), BARE)
-    other = table.replace("28407", "28408")
-    assert_refused(convert(other, "--from", "sk42", "--to", "sk42"), "--from EPSG:28408")
+    other = table.replace("28407", "2523")
+    assert_refused(convert(other, "--from", "sk42", "--to", "sk42"), "--from EPSG:2523")
 
 
 def test_a_point_inside_a_quoted_cell_raises_a_warning(convert):

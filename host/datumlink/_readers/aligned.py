@@ -3,11 +3,13 @@
 import re
 from bisect import bisect_right
 from dataclasses import dataclass
+from itertools import pairwise
 
 from datumlink._readers.rows import HeaderTest, holds_coordinates
 
 _WORD = re.compile(r"[^ \r\n]+")
 _TWO_DECIMALS = re.compile(r"\d[.,]\d+ +[+-]?\d+[.,]\d")
+_QUOTED = re.compile('(^| )"[^ ]')
 _LONGEST_LINE = 2000
 
 _Span = tuple[int, int]
@@ -31,7 +33,7 @@ def find_alignment(sample: list[str], is_header: HeaderTest) -> Alignment | None
     data = [line for line in below if line[0] not in "#%" and holds_coordinates(line.split())]
     if not any("  " in line for line in data) or max(map(len, [header, *data])) > _LONGEST_LINE:
         return None
-    if any("\t" in line or ' "' in f" {line}" for line in [header, *data]):
+    if any("\t" in line or _QUOTED.search(line) for line in [header, *data]):
         return None
     spans = _covered([header, *data])
     if header:
@@ -41,9 +43,13 @@ def find_alignment(sample: list[str], is_header: HeaderTest) -> Alignment | None
     if header and not is_header(_cells(header, _words(header), spans) or []):
         return None
     counts = {len(line.split()) for line in filter(None, [header, *data])}
-    if len(counts) == 1 and counts != {len(spans)}:
+    if counts == {len(spans)} and all(all(_cells(ln, _words(ln), spans) or []) for ln in data):
+        return Alignment(spans, len(spans))
+    is_tight = any(start - stop < 2 for (_, stop), (start, _) in pairwise(spans))
+    is_loose = any("  " in line[slice(*span)].strip() for line in (header, *data) for span in spans)
+    if len(counts) == 1 and (is_tight or is_loose):
         return None  # every line has as many words, and the spaces line up by chance
-    return Alignment(spans, len(spans) if len(counts) == 1 else None)
+    return Alignment(spans, None)
 
 
 def _words(line: str) -> list[_Span]:

@@ -14,7 +14,7 @@ HEAD_ROWS = 200
 HEAD_CHARACTERS = 1 << 21
 BLOCK_ROWS = 4096
 _BLOCK_CHARACTERS = 1 << 20
-_WKT_POINT = re.compile(r"\s*(SRID=\d+;)?POINT\b", re.IGNORECASE)
+_WKT_POINT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?POINT ?Z?M? ?\(", re.IGNORECASE)
 
 # How surely a row is the header: 0 or False if it is not.
 HeaderTest = Callable[[list[str]], int]

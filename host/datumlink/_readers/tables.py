@@ -99,7 +99,7 @@ def _find_delimiter(sample: list[str], name: str, is_header: HeaderTest) -> str:
             raise
         return any(map(holds_coordinates, rows)), max(map(is_header, rows), default=0)
 
-    candidates = [delimiter for delimiter in _DELIMITERS if delimiter in text]
+    candidates = [delimiter for delimiter in _DELIMITERS if delimiter in f"{text},"]
     if " " in candidates and all(map(_QUOTED_CELL.search, sample[-3:])):
         candidates.remove(" ")
     found = {delimiter: evidence(delimiter) for delimiter in candidates}

@@ -83,7 +83,9 @@ class AngleColumns:
         sample = self._sample
         has_maximum = any(re.search("max|макс", text.lower()) for text in sample.head.texts)
         for part in ("min", "sec")[len(axis.columns) - 1 :]:
-            if not sample.is_whole(axis.columns[-1]):
+            is_whole = sample.is_whole(axis.columns[-1])
+            is_split = any(sample.is_whole(other.columns[0]) for other in self._axes)
+            if not is_whole and (part == "sec" or not is_split):
                 return
             own = [
                 column
@@ -95,7 +97,7 @@ class AngleColumns:
             after = axis.columns[-1] + 1
             if after in own or len(own) == 1:
                 column = after if after in own else own[0]
-            elif self._may_be_part(after, part):
+            elif is_whole and self._may_be_part(after, part):
                 axis.inferred.append(column := after)
             else:
                 return
@@ -177,7 +179,7 @@ class AngleColumns:
 
     def _heads_sides(self, column: int, axis: Axis) -> bool:
         sample = self._sample
-        header, text = sample.headers[column], sample.head.texts[column]
+        header = sample.headers[column]
         is_beside = column in (axis.columns[0] - 1, axis.columns[-1] + 1)
         if header.unknown and not is_beside:
             return False
@@ -190,8 +192,12 @@ class AngleColumns:
             is_sign = not sample.cells(column) or sample.first(column) in _SIGNS
             return bool(header.sides) or not is_sign or column == self._sign_place(axis)
         is_letter = bool(header.sides) and header.sides <= set(SIDES[axis.role])
-        is_vague = header.heads_directions or not re.search(r"\w", text)
-        return bool(sample.cells(column)) and (is_letter or (is_beside and is_vague))
+        is_after = column == axis.columns[-1] + 1
+        return bool(sample.cells(column)) and (is_letter or (is_after and self._is_vague(column)))
+
+    def _is_vague(self, column: int) -> bool:
+        header, text = self._sample.headers[column], self._sample.head.texts[column]
+        return (header.heads_directions and not header.unknown) or not re.search(r"\w", text)
 
     def _sign_place(self, axis: Axis) -> int:
         """A sign does not say whose it is. Each stands before its angle, or each after."""
@@ -204,10 +210,10 @@ class AngleColumns:
         claimed = {axis.side_column for axis in self._axes}
         free = [c for c in self._free() if c not in claimed and sample.headers[c].topic != "name"]
         axes = [a for a in self._axes if a.side_column is None and not a.positive_side]
+        axes = [axis for axis in axes if not sample.mostly(axis.columns[-1], hemisphere)]
         strays = {
             axis.role: [column for column in free if holds_sides(sample, column, axis.role)]
             for axis in axes
-            if not sample.mostly(axis.columns[-1], hemisphere)
         }
         for axis in axes:
             unread = [
@@ -224,7 +230,13 @@ class AngleColumns:
                     f"it, or give --columns {axis.role}={axis.option(SIDES[axis.role][0])} if the "
                     "angles have their own signs"
                 )
-        is_pair = len(strays) == 2 and all(strays.values())
+        # One column of letters may be codes. A column for each angle is no accident.
+        has_letters = [a.side_column is not None or strays.get(a.role) for a in self._axes]
+        is_pair = bool(strays) and all(has_letters) and all(strays.values())
+        if is_pair and all(len(c) == 1 and self._is_vague(c[0]) for c in strays.values()):
+            for axis in axes:
+                axis.side_column = strays[axis.role][0]
+            return
         doubtful = {
             axis.role: strays[axis.role][0] if is_pair else axis.columns[-1] + 1
             for axis in axes

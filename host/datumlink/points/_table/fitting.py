@@ -14,8 +14,8 @@ from datumlink.errors import InputError
 from datumlink.points._table.description import Description
 
 _NEAR = {"blh": 1.0, "gauss-kruger": 1e5, "xyz": 1e5}  # degrees or metres
-_FINE = re.compile(r"-?\d+[.,]\d{4}")
-_MOMENT = re.compile(r"\d+[-./]\d+[-./]\d+ \d\d?:\d\d")
+_FINE = re.compile(r"[-NSEW]?\d+([.,]\d{4}|°)")
+_MOMENT = re.compile(r"\d+[-./]\d+[-./]\d+ \d\d?:[\d:.,]+Z?")
 _MOST_EXTRA_WORDS = 6
 _CURE = "separate the cells with commas or tabs"
 
@@ -96,7 +96,7 @@ class Fitter:
             is_rival = len(words) <= self._width and self._at(words) and ":" not in cells[at]
             if not is_rival or (self._is_near(cells) and not self._is_near(words)):
                 return cells
-            if is_fine:
+            if is_fine or not self._box:
                 raise InputError(
                     f"{words[self._first]} may be a coordinate or a word of the name; put the name "
                     f"in quotes, or {_CURE}"
@@ -116,7 +116,7 @@ class Fitter:
 
     def _has_fractions(self, cells: list[str]) -> bool:
         """Whether both coordinates are more than the whole number that a name may hold."""
-        if self._first and _MOMENT.match(" ".join(cells[self._first - 1 : self._first + 1])):
+        if self._first and _MOMENT.fullmatch(" ".join(cells[self._first - 1 : self._first + 1])):
             return False  # its clock would pass for an angle
         return len(cells) > max(self._last_parts) and not any(
             cells[column].isdecimal() or not re.search(r"\d[^\w-]|\d[NSEW]", cells[column])

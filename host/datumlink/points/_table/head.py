@@ -16,6 +16,7 @@ COMPOUND_TOPICS = ("wkt", "lat lon", "lon lat")  # a whole position in one cell
 _POSITION_TOPICS = {role for roles in AXES.values() for role in roles} | {"height"}
 _NUMBER_START = re.compile(r"\s*[-+−]?[.,]?\d")
 _RULE = re.compile(r"[-=_+:|\s]*[-=_]{3}[-=_+:|\s]*")
+_WORD = re.compile("lat|lon|lng|thing|sting|wkt|geom|шир|долг", re.IGNORECASE)
 _CLEAR, _DOUBTFUL, _COMPOUND = 3, 2, 1
 
 
@@ -53,6 +54,8 @@ def named_columns(headers: list[str], choice: str) -> list[int]:
 def header_rank(cells: list[str], choices: Choices) -> int:
     """How surely `cells` name the coordinates, in known words or in those of --columns."""
     headers = _coordinate_headers(cells)
+    if headers and holds_coordinates(cells):  # then N, E, B and L are hemispheres, names or codes
+        headers = {i: header for i, header in headers.items() if _WORD.search(cells[i])}
     chosen = {role for role, choice in choices.items() if named_columns(cells, choice)}
     clear = chosen | {header.topic for header in headers.values() if not header.unknown}
     every = clear | {header.topic for header in headers.values()}
