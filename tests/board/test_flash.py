@@ -198,7 +198,7 @@ def test_a_stopped_bridge_is_the_last_line(arch, merged):
 
 def test_a_users_main_py_that_starts_the_bridge_is_no_cause_for_alarm(files, run_flash):
     with SimulatedBoard(files | {"main.py": files["main.py"].partition(b"\n")[2]}) as board:
-        printed, _ = run_flash(board, "--keep")
+        printed, _ = run_flash(board, "--keep --consumer-baud 230400")
     assert "warning" not in printed.lower() and "starts the bridge" in printed
 
 

@@ -14,7 +14,7 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "host/datumlink"
 # From the bottom up. Whatever is not named lies below them all.
-LAYERS = ("compiler", "link", "sim", "verify", "installer", "cli", "__main__")
+LAYERS = ("compiler", "link", "sim", "verify", "installer", "_api", "cli", "__main__")
 # They gather names for users, and nothing in the package imports them.
 FRONTS = ("board", "pytest_plugin")
 

@@ -1,12 +1,15 @@
 """Releases of MicroPython, and a desktop, that need care. None is at hand, so each is modelled."""
 
 import sys
+import time
 from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
 import serial
 
+from datumlink.board.build import build_files
+from datumlink.board.config import CONFIG_NAME, BoardConfig
 from datumlink.board.flash import flash_board
 from datumlink.board.link import Link
 from datumlink.errors import BoardError
@@ -89,6 +92,33 @@ def test_uarts_are_closed_before_each_soft_reset(files, monkeypatch):
         prompt.soft_reset()
         prompt.leave(run_main=True)
         assert (board.root / "closed").read_text() == "xx"
+
+
+@pytest.mark.parametrize(
+    ("like", "wiring", "fed"),
+    [("stm32", {"watchdog": True}, True), ("stm32", {}, False), ("rp2", {"watchdog": True}, False)],
+)
+def test_only_an_stm32s_watchdog_is_fed_after_a_soft_reset(settings, arch, like, wiring, fed):
+    config = {CONFIG_NAME: BoardConfig(settings, (), wiring).to_bytes()}
+    with (
+        patch.object(_quirks, "FEED_WATCHDOG", "open('fed', 'w').close()"),
+        SimulatedBoard(config, like=like) as board,
+        ports.open_port(board.port) as opened,
+    ):
+        repl.Repl(opened, board.port).soft_reset()
+        assert (board.root / "fed").exists() == fed
+
+
+def test_flashing_a_board_whose_watchdog_runs(settings, tile, arch):
+    def dawdle(text):
+        if text.startswith("copying"):
+            time.sleep(5)  # longer than the watchdog waits
+
+    with SimulatedBoard(build_files(settings, [tile], arch, {"watchdog": True})) as board:
+        with Link(board.port) as link:
+            assert link.status().watchdog
+        flashed = flash_board(board.port, settings, [tile], note=dawdle)
+    assert flashed.check.passed and not flashed.status.watchdog
 
 
 def test_an_open_port_is_never_set_up_again(files, settings, tile, monkeypatch):
