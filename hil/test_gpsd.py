@@ -50,6 +50,7 @@ def gpsd_reports(device, *options):
     """A gpsd of our own, on loopback, that has opened `device`."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
+    device = device.replace("socket://", "tcp://")  # an emulated board's UART, by gpsd's name
     command = [GPSD, "-N", "-n", *options, "-S", str(port), device]
     with subprocess.Popen(command, env=os.environ | PRIVATE) as daemon:
         try:

@@ -10,7 +10,7 @@ from datumlink.geoid import Box, build_tile, egm2008
 from datumlink.sim import SimulatedBoard, simulated_arch
 from hil import test_endurance as endurance
 from hil.rig import Rig
-from tests.verify.streams import settings
+from tests.verify.streams import gga, settings
 from tests.verify.tampering import tampering
 
 # Gives each whole sentence in `data` the checksum that fits it.
@@ -31,7 +31,9 @@ def rig_with(spoil):
     tile = build_tile(egm2008(), Box(43, 41, 44, 43))
     files = tampering(build_files(settings(), [tile], simulated_arch()), spoil)
     with SimulatedBoard(files | {"main.py": MEND_CHECKSUMS + files["main.py"]}) as board:
-        yield Rig(board.port, egm2008())
+        rig = Rig(board.port, egm2008())
+        rig.through_console(gga())  # as `flash` would have; the first fix moves the free heap
+        yield rig
 
 
 def soak(rig):
@@ -50,8 +52,8 @@ def _shorten(monkeypatch):
 
 def test_a_sound_board_passes_both():
     with rig_with("data") as rig:
-        faults(rig)
         soak(rig)
+        faults(rig)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,7 @@ def test_a_sound_board_passes_both():
         (faults, "bytes(src[:n])", "FAIL"),
         (soak, "bytes(src[:n])", "FAIL"),
         (soak, "kept.append(0) or (data[1:] if len(kept) == 150 else data)", r"lap \d of"),
-        (soak, "(kept or kept.append(bytearray(64)), data)[1]", "free heap"),
+        (soak, "(kept or b'RMC' not in data or kept.append(bytearray(64)), data)[1]", "free heap"),
     ],
     ids=["mends checksums", "loses noise", "idle", "idle soak", "one late loss", "one small leak"],
 )

@@ -14,6 +14,7 @@ from pyubx2 import UBXReader
 
 from datumlink.compiler.build import build_files
 from datumlink.geoid import Box, build_tile, egm2008, load_grid
+from datumlink.link.client import Link
 from datumlink.sim import SimulatedBoard, running_board, simulated_arch
 from datumlink.verify import quick_check
 from tests.geoid.grids import with_right_checksum, write_gtx
@@ -243,3 +244,21 @@ def test_quick_check_goes_inside_the_tiles_and_outside(decimals):
         result = quick_check(board.port)
     assert result.passed, result.summary()
     assert 0 < result.counters["outside_tile"] < result.agreement["altitude"].count
+
+
+@pytest.mark.parametrize(
+    "kind, facts",
+    [
+        ("simulated", {}),
+        ("emulated", {"simulated": False, "unique_id": b"EMULATED".hex()}),
+        ("real", {"simulated": False, "unique_id": "e6614103e7452d2f"}),
+    ],
+)
+def test_every_report_says_what_kind_of_board_it_was(verify, monkeypatch, tmp_path, kind, facts):
+    status_of = Link.status
+    monkeypatch.setattr(Link, "status", lambda link: replace(status_of(link), **facts))
+    _, document, text = verify("--report", "r.html", "--junit", "r.xml", log=gga())
+    assert (document["board"]["kind"], document["board"]["simulated"]) == (kind, kind != "real")
+    assert f"Board     {kind}" in text
+    assert f" {kind} board" in (tmp_path / "r.html").read_text()
+    assert f'name="board" value="{kind}' in (tmp_path / "r.xml").read_text()
