@@ -70,6 +70,9 @@ def _true() -> int:
     return True
 
 
+IS_NATIVE = _true() is not True
+
+
 def _read_hex(data: bytearray, start: int, end: int) -> int:
     value = 0
     while start < end:
@@ -169,7 +172,7 @@ class Console:
             "platform": sys.platform,
             "machine": getattr(sys.implementation, "_machine", None),
             "implementation": (sys.implementation.name, sys.implementation.version[:3]),
-            "viper": _true() is not True,
+            "viper": IS_NATIVE,
             "free_heap": free,
             "tile_errors": self._bridge.tile_errors,
             "counters": list(zip(COUNTERS, self._bridge.counters)),

@@ -1,9 +1,6 @@
-"""What differs between boards, and their UARTs as ports that never wait."""
+"""A UART as a port that never waits."""
 
-import sys
 from time import ticks_diff, ticks_ms
-
-import machine
 
 from . import IN_SIZE
 from .compat import TYPE_CHECKING
@@ -11,124 +8,52 @@ from .compat import TYPE_CHECKING
 if TYPE_CHECKING:
     from typing import Any
 
-_BYTE_BITS = 10
-_BYTE = 1000 * _BYTE_BITS  # in baud x ms
-_BURST_MS = 20  # two ticks of an esp32's clock; an stm32 waits while a burst goes out
+BYTE_BITS = 10
+_BYTE = 1000 * BYTE_BITS  # in baud x ms
 _LONG_MS = 100  # enough to earn any burst
-_DEFAULT_TXBUF = 256
 _FIFO_SIZE = 128  # an esp32 fills its ring a FIFO at a time, so it can be full this far short
 
 
-def board_traits() -> "dict[str, Any]":
-    """What is known of this board. Its `machine.DATUMLINK_TRAITS`, if any, has the last word."""
-    traits: "dict[str, Any]" = {
-        "receiver": (0,),  # UART, TX pin and RX pin
-        "consumer": (1,),
-        "receiver_baud": 9600,
-        "max_txbuf": 0,  # 0 if `UART` has no such argument
-        "promised": 1,  # bytes that a console takes without a wait, once it polls as writable
-        "turn": 128,  # console bytes, each way, in one turn of the loop
-        "flow_control": True,  # the host waits while the console is not read
-        "bulk_input": None,  # the console's input as a stream that returns what it has
-        "facts": {"simulated": False},  # for the status reply
-    }
-    if sys.platform == "rp2":
-        traits.update(receiver=(0, 0, 1), consumer=(1, 4, 5), max_txbuf=1024)
-    elif sys.platform == "esp32":
-        traits.update(receiver=(1, 33, 32), consumer=(2, 26, 27), max_txbuf=4096)
-        traits.update(promised=64, flow_control=False)
-    elif sys.platform == "pyboard":  # the UART fixes the pins
-        traits.update(receiver=(1,), consumer=(6,), promised=128)
-    traits.update(getattr(machine, "DATUMLINK_TRAITS", {}))
-    return traits
-
-
 class Line:
-    """A UART that is given bytes no faster than it sends them, because a full one would block."""
+    """It is given bytes no faster than it sends them, because a full UART would block."""
 
     def __init__(self, uart: "Any", baud: int, rxbuf: int, burst: int) -> None:
         self.uart = uart
         self.rxbuf = rxbuf
         self.byte_us = 1000 * _BYTE // baud
         self.overruns = 0  # times that the input ring was found full
+        self.left = 0  # bytes that the last read left in that ring
         self._baud = baud
         self._max_credit = burst * _BYTE
         self._credit = 0
         self._last_ms = ticks_ms()
 
-    def waiting(self) -> int:
-        count: int = self.uart.any()
-        if count > self.rxbuf - _FIFO_SIZE:
-            self.overruns += 1
+    def read(self, buffer: bytearray) -> int:
+        waiting: int = self.uart.any()
+        count = 0
+        if waiting:
+            if waiting > self.rxbuf - _FIFO_SIZE:
+                self.overruns += 1
+            # Asking for more than is there would wait for it.
+            count = self.uart.readinto(buffer, waiting if waiting < IN_SIZE else IN_SIZE) or 0
+        self.left = waiting - count
         return count
 
-    def read(self, buffer: bytearray, count: int) -> int:
-        """`count` must not be more than is waiting, or the port would wait for it."""
-        return self.uart.readinto(buffer, min(count, IN_SIZE)) or 0
-
     def write(self, data: bytearray, start: int, count: int) -> int:
-        count = min(count, self._earn() // _BYTE)
+        self._earn()
+        if count * _BYTE > self._credit:
+            count = self._credit // _BYTE
         if count:
             count = self.uart.write(data, start, count) or 0
             self._credit -= count * _BYTE
         return count
 
-    def _earn(self) -> int:
+    def _earn(self) -> None:
         now_ms = ticks_ms()
         elapsed_ms = ticks_diff(now_ms, self._last_ms)
         self._last_ms = now_ms
-        if not 0 <= elapsed_ms < _LONG_MS:
-            elapsed_ms = _LONG_MS
-        self._credit = min(self._credit + elapsed_ms * self._baud, self._max_credit)
-        return self._credit
-
-
-def _choose(wiring: "dict[str, Any]", side: str, traits: "dict[str, Any]") -> "dict[str, Any]":
-    """Complete `wiring[side]` with the board's defaults."""
-    default = dict(zip(("uart", "tx", "rx"), traits[side]))
-    given = wiring.get(side, {})
-    chosen = {"baud": traits["receiver_baud"] if side == "receiver" else 115200}
-    # Another UART has other pins. On esp32 any will do, and UART 1's own are those of the flash.
-    if given.get("uart", default["uart"]) == default["uart"] or sys.platform == "esp32":
-        chosen.update(default)
-    chosen.update(given)
-    wiring[side] = chosen
-    return chosen
-
-
-def _open(side: str, chosen: "dict[str, Any]", max_txbuf: int) -> Line:
-    baud = chosen["baud"]
-    bytes_per_s = baud // _BYTE_BITS
-    # The receiver's ring must outlast the slowest step, a status reply. Corrections are lighter.
-    rxbuf = min(max(bytes_per_s // 3, 1024), 4096 if side == "receiver" else 2048)
-    burst = min(bytes_per_s * _BURST_MS // 1000 + 1, max_txbuf or _DEFAULT_TXBUF)
-    try:
-        options: "Any" = {key: machine.Pin(chosen[key]) for key in ("tx", "rx") if key in chosen}
-        if burst > _DEFAULT_TXBUF:
-            options["txbuf"] = burst
-        uart = machine.UART(chosen["uart"], baudrate=baud, rxbuf=rxbuf, **options)
-    except (ValueError, TypeError, OSError) as error:
-        raise ValueError(f"{side} {chosen}: {error}")  # noqa: B904 (no chaining here)
-    return Line(uart, baud, rxbuf, burst)
-
-
-def open_lines(wiring: "dict[str, Any]", traits: "dict[str, Any]") -> "list[Line]":
-    """The receiver's line, then the consumer's unless that is USB. `wiring` gains the defaults."""
-    sides = ("receiver",) if wiring.get("output") == "usb" else ("receiver", "consumer")
-    choices = [_choose(wiring, side, traits) for side in sides]
-    # One side may have been given what the other has by default, and a port would not object.
-    used = [chosen[key] for chosen in choices for key in ("tx", "rx") if key in chosen]
-    used += [("uart", chosen.get("uart")) for chosen in choices]
-    if len(set(used)) < len(used):
-        raise ValueError(f"UART or pin used twice: {wiring}")
-    lines = []
-    try:
-        for side in sides:
-            lines.append(_open(side, wiring[side], traits["max_txbuf"]))
-    except BaseException:
-        close_lines(lines)
-        raise
-    return lines
+        credit = self._credit + self._baud * (elapsed_ms if 0 <= elapsed_ms < _LONG_MS else _LONG_MS)
+        self._credit = credit if credit < self._max_credit else self._max_credit
 
 
 def close_lines(lines: "list[Line]") -> None:

@@ -11,18 +11,20 @@ import machine
 
 from . import IN_SIZE, load
 from .backlog import Backlog
-from .compat import TYPE_CHECKING
+from .compat import TYPE_CHECKING, inline
 from .console import Console
-from .ports import Line, board_traits, close_lines, open_lines
+from .ports import Line, close_lines
 from .streams import MORE, MOVED, NOTHING, Corrections, Inbound
 from .usb import Usb
 
 if TYPE_CHECKING:
     from typing import Any
 
-_YIELD_MS = 10  # the longest that other jobs wait for a receiver that is ahead of the core
+_BACKLOG_SIZE = 4096
+_ROUND_MS = 6  # while the receiver talks, the other jobs get their turn this often
+_PATIENCE_MS = 40
 _REPLY_MS = 5000  # a host that takes nothing of a reply for so long has given up
-_QUIET_TURNS = 2000  # after these with nothing to move, rests are longer
+_QUIET_ROUNDS = 2000  # after these with nothing to move, rests are longer
 _LONG_REST_MS = 10
 
 
@@ -39,25 +41,29 @@ class Relay:
     ) -> None:
         receiver = lines[0]
         self._consumer = lines[1] if len(lines) > 1 else None
+        port = self._consumer or usb
         self._lines = lines
         self._usb = usb
         self._facts = facts
         self._wiring = bridge.wiring
         self._piece = bytearray(IN_SIZE)  # each job is done with it when it returns
-        self._output = Backlog(self._consumer or usb, perishable=True)
-        self._returned = Backlog(receiver, perishable=False)
+        self._output = Backlog(port, _BACKLOG_SIZE, perishable=True)
+        # Corrections pile up only ahead of a slower line.
+        size = _BACKLOG_SIZE if port.byte_us < receiver.byte_us else _BACKLOG_SIZE // 2
+        self._returned = Backlog(receiver, size, perishable=False)
         self._inbound = Inbound(receiver, bridge, self._output, self._piece)
         self._corrections = Corrections(self._consumer, self._returned, self._piece)
         self.console = Console(bridge, self._report, path)
         self._watchdog: "Any" = None
         self._started_s = time()
-        self._typed_ms = self._replied_ms = self._served_ms = ticks_ms()
+        self._typed_ms = self._replied_ms = self._round_ms = self._served_ms = ticks_ms()
         self._is_listening = True  # input on the console would be read at once
         self._outcome = NOTHING  # of this turn's jobs so far
-        self._quiet_turns = 0
-        self._urgent_jobs: "list[Any]" = [self._inbound.step, self._forward]
-        other_jobs = [self._corrections.step, self._listen, self._reply, self._rest]
-        self._jobs = self._urgent_jobs + other_jobs
+        self._quiet_rounds = 0
+        stream: "list[Any]" = [self._inbound.step, self._forward]
+        others = [self._corrections.step, self._serve, self._end_round]
+        self._stream_jobs = stream + [self._rest]
+        self._all_jobs = stream + others + [self._rest]
 
     def run(self) -> None:
         """Run until the REPL key arrives. The caller switches Ctrl-C off, as main.py does."""
@@ -81,35 +87,54 @@ class Relay:
         """Take turns at the jobs. One that raises is counted, and the next goes on."""
         while not self.console.leave:
             self._outcome = NOTHING
-            for job in self._urgent_jobs if self._must_hurry() else self._jobs:
+            jobs = self._due_jobs()
+            for job in jobs:
                 try:
                     self._outcome |= job()
                 except Exception as error:
                     self.console.note_error(error)
 
-    def _must_hurry(self) -> bool:
-        return self._inbound.is_behind and ticks_diff(ticks_ms(), self._served_ms) < _YIELD_MS
+    @inline
+    def _due_jobs(self) -> "list[Any]":
+        """A turn of all jobs costs as much as 100 bytes do, which a busy line cannot afford."""
+        is_busy = self._inbound.piece_size and ticks_diff(ticks_ms(), self._round_ms) < _ROUND_MS
+        return self._stream_jobs if is_busy else self._all_jobs
 
-    def _rest(self) -> int:
-        self._served_ms = ticks_ms()
+    def _end_round(self) -> int:
         if self._watchdog:
             self._watchdog.feed()
-        self._quiet_turns = 0 if self._outcome else min(self._quiet_turns + 1, _QUIET_TURNS)
-        if self._outcome != MORE:
-            duration_ms = _LONG_REST_MS if self._quiet_turns == _QUIET_TURNS else 1
-            if self._is_listening:
-                self._usb.wait(duration_ms)
-            else:
-                sleep_ms(duration_ms)
+        # The next round is due at once if there is more for it, and the receiver can spare it.
+        if self._outcome != MORE or self._inbound.piece_size > IN_SIZE // 2:
+            self._round_ms = ticks_ms()
+        self._quiet_rounds = 0 if self._outcome else min(self._quiet_rounds + 1, _QUIET_ROUNDS)
+        return NOTHING
+
+    def _rest(self) -> int:
+        piece_size = self._inbound.piece_size
+        if self._outcome == MORE:
+            pass
+        elif piece_size or not self._is_listening:
+            sleep_ms(2 if IN_SIZE // 4 < piece_size < IN_SIZE else 1)  # to gather a full piece
+        else:
+            self._usb.wait(_LONG_REST_MS if self._quiet_rounds == _QUIET_ROUNDS else 1)
         return NOTHING
 
     def _forward(self) -> int:
         if self._consumer:
             return MOVED if self._output.send() else NOTHING
-        self._usb.is_pressed = self._output.waiting() > self._output.room()
+        self._usb.is_pressed = self._output.room() < _BACKLOG_SIZE // 2
         if self.console.replying:
             return NOTHING  # receiver data must not get inside a reply
         return self._after_usb(self._output.send())
+
+    def _serve(self) -> int:
+        """The console's bytes are dear, so it waits for a receiver that is ahead of the core."""
+        if self._inbound.piece_size == IN_SIZE and self._usb.flow_control:
+            if ticks_diff(ticks_ms(), self._served_ms) < _PATIENCE_MS:
+                return NOTHING
+        outcome = self._listen() | self._reply()
+        self._served_ms = ticks_ms()
+        return outcome
 
     def _reply(self) -> int:
         if not self.console.replying:
@@ -121,10 +146,9 @@ class Relay:
             self.console.end_reply()
         return self._after_usb(count)
 
+    @inline
     def _after_usb(self, count: int) -> int:
-        if not count:
-            return NOTHING
-        return MOVED if self._usb.is_full else MORE
+        return NOTHING if not count else MOVED if self._usb.is_full else MORE
 
     def _listen(self) -> int:
         console = self.console
@@ -163,20 +187,21 @@ class Relay:
             self._corrections.put(self.console.passed, count)
 
     def _report(self) -> "dict[str, Any]":
-        output, returned = self._output, self._returned
+        converted, sent, dropped, waiting = self._output.counts()
+        corrections, returned, corrections_dropped, corrections_waiting = self._returned.counts()
         report = {
             "wiring": self._wiring,
             "unique_id": machine.unique_id().hex() if hasattr(machine, "unique_id") else None,
             "uptime_s": int(time() - self._started_s),
             "watchdog": bool(self._watchdog),
-            "traffic": (self._inbound.received, output.sent, output.dropped, returned.sent),
+            "traffic": (self._inbound.received, sent, dropped, returned),
             "flow": {
                 "skipped": self._inbound.skipped,
-                "converted": output.taken,
-                "waiting": output.waiting(),
-                "corrections": returned.taken,
-                "corrections_dropped": returned.dropped,
-                "corrections_waiting": returned.waiting(),
+                "converted": converted,
+                "waiting": waiting,
+                "corrections": corrections,
+                "corrections_dropped": corrections_dropped,
+                "corrections_waiting": corrections_waiting,
                 "overruns": sum(line.overruns for line in self._lines),
             },
         }
@@ -186,6 +211,10 @@ class Relay:
 
 def start(path: str = "datumlink.json") -> Relay:
     """Load the core and open the ports."""
+    from .boards import board_traits, open_lines
+
+    del sys.modules["datumcore.boards"]  # so that its heap is freed when it has done its work
+    delattr(sys.modules["datumcore"], "boards")
     bridge = load(path)
     traits = board_traits()
     usb = Usb(sys.stdin.buffer, sys.stdout.buffer, traits)

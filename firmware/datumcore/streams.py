@@ -3,7 +3,7 @@
 from time import ticks_diff, ticks_ms
 
 from . import IN_SIZE, OUT_SIZE
-from .backlog import Backlog, add
+from .backlog import Backlog, wrapped_sum
 from .boundaries import Framer, first_start
 from .compat import TYPE_CHECKING
 from .writer import put_bytes
@@ -29,7 +29,7 @@ class Inbound:
 
     def __init__(self, line: "Line", bridge: "Any", backlog: Backlog, piece: bytearray) -> None:
         self.received = self.skipped = 0
-        self.is_behind = False  # more input is waiting
+        self.piece_size = 0  # in the last step
         self._line = line
         self._bridge = bridge
         self._backlog = backlog
@@ -37,35 +37,28 @@ class Inbound:
         self._output = bytearray(OUT_SIZE)
         self._heard_ms = ticks_ms()
         self._in_core = _NO_CALL  # or the bytes given in a call that has not returned
-        self._after_gap = False
+        self._is_after_gap = False
 
     def step(self) -> int:
         if self._in_core != _NO_CALL:  # it raised
-            self._skip(self._in_core)
-            self._in_core = _NO_CALL
-            self._break_off()
-        waiting = self._line.waiting()
-        self.is_behind = waiting > IN_SIZE
-        if not waiting:
-            return self._idle()
-        if waiting > self._line.rxbuf - IN_SIZE:
-            self._shed()
+            self._break_off(self._in_core)
+        line = self._line
+        count = self.piece_size = self._read()
+        if not count:
+            return MORE if line.left else self._idle()
+        if line.left > line.rxbuf - 2 * IN_SIZE:
+            self._shed(count)
         else:
-            self._convert(self._read(waiting))
+            self._convert(self._rejoin(count) if self._is_after_gap else count)
         self._heard_ms = ticks_ms()
-        return MORE if self.is_behind else MOVED
+        return MORE if line.left >= IN_SIZE else MOVED
 
-    def _read(self, waiting: int) -> int:
-        count = self._line.read(self._piece, waiting)
-        self.received = add(self.received, count)
+    def _read(self) -> int:
+        count = self._line.read(self._piece)
+        self.received = wrapped_sum(self.received, count)
         return count
 
-    def _skip(self, count: int) -> None:
-        self.skipped = add(self.skipped, count)
-
     def _convert(self, count: int) -> None:
-        if self._after_gap:
-            count = self._rejoin(count)
         self._in_core = count
         count = self._bridge.feed(self._piece, count, self._output)
         self._in_core = _NO_CALL
@@ -76,7 +69,7 @@ class Inbound:
         silent_ms = ticks_diff(ticks_ms(), self._heard_ms)
         if silent_ms > _IDLE_MS:
             self._heard_ms = ticks_ms()
-            self._after_gap = False
+            self._is_after_gap = False
             self._in_core = 0
             self._backlog.put(self._output, self._bridge.flush(self._output), 0)
             self._in_core = _NO_CALL
@@ -85,26 +78,26 @@ class Inbound:
             self._backlog.release()
         return NOTHING
 
-    def _shed(self) -> None:
+    def _shed(self, count: int) -> None:
         """Empty a ring that is as good as full. Its overrun would splice sentences in silence."""
-        left = 2 * self._line.rxbuf  # a bound, should bytes come as fast as they are read
-        while left > 0 and (waiting := self._line.uart.any()):
-            self._skip(self._read(waiting))
-            left -= min(waiting, IN_SIZE)
-        self._break_off()
+        limit = 2 * self._line.rxbuf  # should bytes come as fast as they are read
+        while count < limit and (more := self._read()):
+            count += more
+        self._break_off(count)
 
-    def _break_off(self) -> None:
-        """Input was lost, so the message before the gap must not be joined to the one after."""
-        self._skip(self._bridge.recover())
-        self._backlog.take_back()
+    def _break_off(self, count: int) -> None:
+        """`count` bytes were lost, and the message before them must not join the one after."""
+        self._in_core = _NO_CALL
+        self.skipped = wrapped_sum(self.skipped, count + self._bridge.recover())
+        self._backlog.take_back(0)
         self._backlog.end_message()
-        self._after_gap = True
+        self._is_after_gap = True
 
     def _rejoin(self, count: int) -> int:
         """Skip the rest of the message that the gap cut. Returns what is left of the piece."""
         start = first_start(self._piece, count)
-        self._skip(start)
-        self._after_gap = start == count
+        self.skipped = wrapped_sum(self.skipped, start)
+        self._is_after_gap = start == count
         return put_bytes(self._piece, 0, self._piece, start, count)
 
 
@@ -119,12 +112,12 @@ class Corrections:
         self._heard_ms = ticks_ms()
 
     def step(self) -> int:
-        waiting = self._line.waiting() if self._line else 0
-        if self._line and waiting:
-            self.put(self._piece, self._line.read(self._piece, waiting))
-        if self._backlog.send() or waiting:
-            return MORE if waiting > IN_SIZE else MOVED
-        return NOTHING
+        line = self._line
+        if line and (count := line.read(self._piece)):
+            self.put(self._piece, count)
+            self._backlog.send()
+            return MORE if line.left else MOVED
+        return MOVED if self._backlog.send() else NOTHING
 
     def put(self, data: bytearray, count: int) -> None:
         if not 0 <= ticks_diff(ticks_ms(), self._heard_ms) <= _IDLE_MS:

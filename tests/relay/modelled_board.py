@@ -149,13 +149,14 @@ class Board:
 
     def start(self):
         importlib.import_module("datumcore.console")  # before its built-ins are replaced
-        with patch.dict(sys.modules, time=self, select=self, machine=self):
-            relay = importlib.import_module("datumcore.relay")
-            self._watchdog_module = importlib.import_module("datumcore.watchdog")
-        self._monkeypatch.setitem(sys.modules, "datumcore.watchdog", self._watchdog_module)
         streams = SimpleNamespace(buffer=self.console)
-        with patch.multiple(sys, platform=self.model.platform, stdin=streams, stdout=streams):
-            self.relay = relay.start()
+        with (
+            patch.dict(sys.modules, time=self, select=self, machine=self),
+            patch.multiple(sys, platform=self.model.platform, stdin=streams, stdout=streams),
+        ):
+            watchdog = importlib.import_module("datumcore.watchdog")
+            self.relay = importlib.import_module("datumcore.relay").start()
+        self._monkeypatch.setitem(sys.modules, "datumcore.watchdog", watchdog)
         self.receiver, self.consumer = [*self.uarts, self.console][:2]
         return self
 
