@@ -65,7 +65,7 @@ def wrapped_sum(total: int, count: int) -> int:
 
 @inline
 def _clock_ms() -> int:
-    return ticks_ms() & _WRAP  # type: ignore[operator, no-any-return]
+    return ticks_ms() & _WRAP  # type: ignore[operator]
 
 
 class Backlog:

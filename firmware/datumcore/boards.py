@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 _BURST_MS = 20  # two ticks of an esp32's clock; an stm32 waits while a burst goes out
 _DEFAULT_TXBUF = 256
+_MIN_RXBUF = 1024
+_MAX_RXBUF = 6144
+_MAX_CORRECTIONS_RXBUF = 2048  # they seldom fill a fast line
 
 
 def board_traits() -> "dict[str, Any]":
@@ -21,9 +24,10 @@ def board_traits() -> "dict[str, Any]":
         "receiver": (0,),  # UART, TX pin and RX pin
         "consumer": (1,),
         "receiver_baud": 9600,
+        "rxbuf_ms": 150 if IS_NATIVE else 350,  # past the slowest job, a status reply
         "max_txbuf": 0,  # 0 if `UART` has no such argument
         "promised": 1,  # bytes that a console takes without a wait, once it polls as writable
-        "turn": 128,  # console bytes, each way, in one turn of the loop
+        "turn": 128,  # console bytes in one turn of the loop
         "flow_control": True,  # the host waits while the console is not read
         "bulk_input": None,  # the console's input as a stream that returns what it has
         "facts": {"simulated": False},  # for the status reply
@@ -32,7 +36,7 @@ def board_traits() -> "dict[str, Any]":
         traits.update(receiver=(0, 0, 1), consumer=(1, 4, 5), max_txbuf=1024)
     elif sys.platform == "esp32":
         traits.update(receiver=(1, 33, 32), consumer=(2, 26, 27), max_txbuf=4096)
-        traits.update(promised=64, flow_control=False)
+        traits.update(promised=64, flow_control=False, rxbuf_ms=350)
     elif sys.platform == "pyboard":  # the UART fixes the pins
         traits.update(receiver=(1,), consumer=(6,), promised=128)
     traits.update(getattr(machine, "DATUMLINK_TRAITS", {}))
@@ -52,13 +56,12 @@ def _choose(wiring: "dict[str, Any]", side: str, traits: "dict[str, Any]") -> "d
     return chosen
 
 
-def _open(side: str, chosen: "dict[str, Any]", max_txbuf: int) -> Line:
+def _open(side: str, chosen: "dict[str, Any]", traits: "dict[str, Any]") -> Line:
     baud = chosen["baud"]
     bytes_per_s = baud // BYTE_BITS
-    # The input ring must outlast the slowest job, a reply on the console. Corrections are lighter.
-    rxbuf = bytes_per_s * (150 if IS_NATIVE else 350) // 1000
-    rxbuf = min(max(rxbuf, 1024), 4096 if side == "receiver" else 2048)
-    burst = min(bytes_per_s * _BURST_MS // 1000 + 1, max_txbuf or _DEFAULT_TXBUF)
+    rxbuf = max(bytes_per_s * traits["rxbuf_ms"] // 1000, _MIN_RXBUF)
+    rxbuf = min(rxbuf, _MAX_RXBUF if side == "receiver" else _MAX_CORRECTIONS_RXBUF)
+    burst = min(bytes_per_s * _BURST_MS // 1000 + 1, traits["max_txbuf"] or _DEFAULT_TXBUF)
     try:
         options: "Any" = {key: machine.Pin(chosen[key]) for key in ("tx", "rx") if key in chosen}
         if burst > _DEFAULT_TXBUF:
@@ -81,7 +84,7 @@ def open_lines(wiring: "dict[str, Any]", traits: "dict[str, Any]") -> "list[Line
     lines = []
     try:
         for side in sides:
-            lines.append(_open(side, wiring[side], traits["max_txbuf"]))
+            lines.append(_open(side, wiring[side], traits))
     except BaseException:
         close_lines(lines)
         raise

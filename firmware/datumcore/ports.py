@@ -52,7 +52,9 @@ class Line:
         now_ms = ticks_ms()
         elapsed_ms = ticks_diff(now_ms, self._last_ms)
         self._last_ms = now_ms
-        credit = self._credit + self._baud * (elapsed_ms if 0 <= elapsed_ms < _LONG_MS else _LONG_MS)
+        credit = self._credit + self._baud * (
+            elapsed_ms if 0 <= elapsed_ms < _LONG_MS else _LONG_MS
+        )
         self._credit = credit if credit < self._max_credit else self._max_credit
 
 

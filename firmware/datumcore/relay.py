@@ -137,10 +137,8 @@ class Relay:
         return outcome
 
     def _reply(self) -> int:
-        if not self.console.replying:
-            return NOTHING
-        count = self.console.send(self._usb)
-        if count:
+        count = self.console.send(self._usb) if self.console.replying else 0
+        if count or not self.console.replying:
             self._replied_ms = ticks_ms()
         elif ticks_diff(ticks_ms(), self._replied_ms) > _REPLY_MS:
             self.console.end_reply()
@@ -151,31 +149,35 @@ class Relay:
         return NOTHING if not count else MOVED if self._usb.is_full else MORE
 
     def _listen(self) -> int:
-        console = self.console
         self._is_listening = False  # stays so if the console raises, so that rests avoid it
-        left = self._usb.turn
-        while left > 0 and self._can_take():
-            count = self._usb.read(self._piece, min(console.wanted, left))
+        # A host that cannot be made to wait is read until its ring is empty.
+        count = self._take(self._usb.turn if self._usb.flow_control else 2 * IN_SIZE)
+        if count or not self._is_listening:
+            self._typed_ms = ticks_ms()
+        else:
+            self.console.idle(ticks_diff(ticks_ms(), self._typed_ms))
+        self._pass_on()
+        return MORE if count else NOTHING
+
+    def _take(self, limit: int) -> int:
+        """Give the console up to `limit` bytes of input, and return how many there were."""
+        left = limit
+        while left and self._can_take():
+            count = self._usb.read(self._piece, min(self.console.wanted, left))
             if not count:
                 self._is_listening = True
                 break
-            if not console.replying:
-                self._replied_ms = ticks_ms()
-            console.take(self._piece, count)
+            self.console.take(self._piece, count)
             left -= count
-        if left < self._usb.turn or not self._is_listening:
-            self._typed_ms = ticks_ms()
-        else:
-            console.idle(ticks_diff(ticks_ms(), self._typed_ms))
-        self._pass_on()
-        return MORE if left < self._usb.turn else NOTHING
+            if self.console.passed_size > IN_SIZE // 2:
+                self._pass_on()
+        return limit - left
 
     def _can_take(self) -> bool:
-        console = self.console
-        if console.leave or console.passed_size > IN_SIZE // 2:
+        if self.console.leave:
             return False
-        if console.in_request:
-            return not console.replying
+        if self.console.in_request:
+            return not self.console.replying
         if self._consumer or not self._usb.flow_control:
             return True
         return self._returned.room() >= IN_SIZE  # a host that can wait loses no corrections

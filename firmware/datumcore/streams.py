@@ -81,8 +81,8 @@ class Inbound:
     def _shed(self, count: int) -> None:
         """Empty a ring that is as good as full. Its overrun would splice sentences in silence."""
         limit = 2 * self._line.rxbuf  # should bytes come as fast as they are read
-        while count < limit and (more := self._read()):
-            count += more
+        while self._line.left and count < limit:
+            count += self._read()
         self._break_off(count)
 
     def _break_off(self, count: int) -> None:
