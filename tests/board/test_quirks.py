@@ -16,6 +16,7 @@ from datumlink.errors import BoardError
 from datumlink.installer.runtime import Runtime
 from datumlink.link import _quirks, ports, repl
 from datumlink.sim import SimulatedBoard
+from tests.board.flashing import contents
 
 S2 = "Generic ESP32S2 module with ESP32S2"
 RESETS = 0x4000C000  # RP2040 datasheet, 2.14: bits 22 and 23 hold UART 0 and 1 in reset
@@ -119,6 +120,14 @@ def test_flashing_a_board_whose_watchdog_runs(settings, tile, arch):
             assert link.status().watchdog
         flashed = flash_board(board.port, settings, [tile], note=dawdle)
     assert flashed.check.passed and not flashed.status.watchdog
+
+
+def test_a_port_without_a_watchdog(arch, settings, tile):
+    boot = {"boot.py": b"import machine\ndel machine.WDT\n"}
+    with SimulatedBoard(boot) as board:
+        with pytest.raises(BoardError, match="has no watchdog"):
+            flash_board(board.port, settings, [tile], {"watchdog": True})
+        assert contents(board.root) == boot
 
 
 def test_an_open_port_is_never_set_up_again(files, settings, tile, monkeypatch):

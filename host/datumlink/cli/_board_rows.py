@@ -30,8 +30,12 @@ def option_rows(settings: Settings) -> Rows:
     ]
 
 
+def options_text(settings: Settings) -> str:
+    return ", ".join(" ".join(row) for row in option_rows(settings))
+
+
 def wiring_rows(status: Status) -> Rows:
-    """The lines in use, with the board's defaults."""
+    """As in use, with the board's defaults."""
     rows = []
     for side in SIDES:
         if line := status.wiring.get(side):
@@ -39,7 +43,7 @@ def wiring_rows(status: Status) -> Rows:
             rows.append((side, f"UART {line['uart']}, {line['baud']} baud{pins}"))
     if status.wiring.get("output") == "usb":
         rows.append(("consumer", "USB"))
-    return rows
+    return [*rows, ("watchdog", on_or_off(status.watchdog))]
 
 
 def tile_text(info: TileInfo) -> str:

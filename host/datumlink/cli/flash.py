@@ -10,7 +10,7 @@ from rich.progress import BarColumn, DownloadColumn, Progress
 
 from datumlink.caveats import Caveat
 from datumlink.cli._board_options import PORT_HELP, add_board_options, note, order_from_args
-from datumlink.cli._board_rows import wiring_rows
+from datumlink.cli._board_rows import options_text, wiring_rows
 from datumlink.cli._board_tiles import tile_note
 from datumlink.cli._changes import print_changes
 from datumlink.cli._keep import add_keep_options, check_keep_options, what_is_kept
@@ -53,8 +53,8 @@ def run(args: argparse.Namespace) -> int:
         )
     flashed.check.warnings += [caveat for caveat in foreseen if caveat.code not in raised]
     print(flashed.check.summary())
-    for side, text in wiring_rows(status):
-        print(f"{side}: {text}")
+    for label, text in (("options", options_text(status.config.settings)), *wiring_rows(status)):
+        print(f"{label}: {text}")
     if flashed.before:
         print_changes(flashed.before, flashed, args.keep)
     sys.stdout.flush()

@@ -8,8 +8,7 @@ from datumlink._text import counted
 from datumlink.cli._board_options import PORT_HELP, note
 from datumlink.cli._board_rows import (
     Rows,
-    on_or_off,
-    option_rows,
+    options_text,
     system_rows,
     tile_text,
     wiring_rows,
@@ -117,10 +116,9 @@ def _rows(status: Status) -> Rows:
         ("board", f"{board}, {status.implementation}"),
         ("datums", f"{settings.route.source.name} -> {settings.route.target.name}"),
         *system_rows(settings),
-        ("options", ", ".join(" ".join(row) for row in option_rows(settings))),
+        ("options", options_text(settings)),
         *(("tile", f"{_file(name, status)}, {tile_text(i)}") for name, i in status.config.tiles),
         *wiring_rows(status),
-        ("watchdog", on_or_off(status.watchdog)),
     ]
     if status.free_heap_bytes is not None:
         rows.append(("free heap", f"{status.free_heap_bytes} bytes"))
@@ -149,8 +147,6 @@ def _notes(status: Status, check: StreamCheck | None) -> list[str]:
             f"the bridge went on after {counted(status.errors, 'run-time error')}; "
             "if the count grows, flash it again"
         )
-    if status.config.wiring.get("watchdog") and not status.watchdog:
-        warnings.append("--watchdog was given, but this board has none that the bridge can start")
     notes = ["nothing has come from the receiver; if it is on, check the wires"]
     counters = {name: counts[name] for name in status.counters}
     if counts.get("received_bytes") or any(counters.values()):

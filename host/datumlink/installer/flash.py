@@ -75,11 +75,13 @@ def flash_order(
     """Flash what `order_for` asks for, once it has seen what the board has."""
     with _stopped_board(port) as repl:
         port = lasting_name(repl.device) or port
+        clean_up(repl)
         runtime = Runtime.read(repl)
         runtime.refuse_if_too_old(repl.port)
-        clean_up(repl)
         before = _read_before(repl, manner)
         order = order_for(before)
+        if order.wiring.get("watchdog") and not repl.value("hasattr(__import__('machine'), 'WDT')"):
+            raise BoardError(f"MicroPython on {repl.port} has no watchdog; leave --watchdog out")
         main = _replace_files(repl, runtime, order, manner)
         manner.note("restarting")
         if main:
