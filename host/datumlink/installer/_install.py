@@ -80,6 +80,7 @@ try:
  _bridge.console.status()
 finally:
  _bridge.close()
+ del _bridge
  gc.threshold(-1)
 """
 
