@@ -1,6 +1,7 @@
 """Link and `datumlink status`, against a simulated board."""
 
 import json
+import re
 import time
 
 import pytest
@@ -12,6 +13,7 @@ from datumlink.errors import BoardError
 from datumlink.link import client as link_module
 from datumlink.link import protocol
 from datumlink.sim import SimulatedBoard
+from tests.board.flashing import contents
 from tests.board.streams import expected, fixes, without_dtm
 from tests.support import assert_refused, run_cli
 
@@ -154,3 +156,36 @@ def test_status_reports_a_damaged_tile_and_positions_still_move(files):
     assert all(counter in text.stdout for counter in document["counters"])
     assert (document["format"], document["version"]) == ("datumlink-status", 1)
     assert document["tile_errors"][0].startswith(name)
+
+
+def test_status_shows_a_run_time_error(board):
+    stored = board.root / "datumlink.json"
+    with Link(board.port) as link:
+        stored.rename(board.root / "hidden")
+        with pytest.raises(BoardError, match=r"runs on, but met OSError"):
+            link.status()
+        (board.root / "hidden").rename(stored)
+    text = run_cli("status", board.port)
+    assert re.search(r"errors: +1; the last was OSError", text.stdout) and "run-time" in text.stderr
+    document = json.loads(run_cli("status", board.port, "--json").stdout)
+    assert document["errors"] == 1 and "corrections_dropped" in document["flow"]
+
+
+def test_status_shows_every_setting(arch, tmp_path):
+    options = (
+        "--to gsk2011 --plate eurasia --epoch 2026.9 --antenna-height 1.75 --geoid p1511 --strict "
+        "--allow PSTI,032 --ubx keep --pgrmz keep --zero-separation empty --watchdog "
+        "--central-meridian 38.5 --false-easting 250000 --false-northing -5000 --grid-scale 0.9999"
+    )
+    assert run_cli("build", "-o", tmp_path, *options.split()).returncode == 0
+    with SimulatedBoard(contents(tmp_path)) as board:
+        text = " ".join(run_cli("status", board.port).stdout.split())
+        settings = json.loads(run_cli("status", board.port, "--json").stdout)["settings"]
+    for words in (
+        *("Eurasian", "2026.9", "1.75 m", "(p1511)", "strict on", "allow PSTI,032", "UBX keep"),
+        *("PGRMZ keep", "zero separation empty", "watchdog: on"),
+        *("meridian 38.5", "easting 250000 m", "northing -5000 m", "scale 0.9999"),
+    ):
+        assert words in text
+    assert (settings["strict"], settings["antenna_height_m"]) == (True, 1.75)
+    assert settings["route"]["motion"]["plate"] == "eurasia"

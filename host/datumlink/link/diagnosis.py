@@ -10,7 +10,7 @@ from datumlink.caveats import Caveat
 from datumlink.link.client import Link
 from datumlink.link.status import Status
 
-__all__ = ["StreamCheck", "check_stream"]
+__all__: list[str] = []
 
 WATCH_S = 3.0
 _SETTLE_S = 0.3
