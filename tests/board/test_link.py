@@ -163,12 +163,12 @@ def test_status_shows_a_run_time_error(board):
     with Link(board.port) as link:
         stored.rename(board.root / "hidden")
         with pytest.raises(BoardError, match=r"runs on, but met OSError"):
-            link.status()
+            link.status()  # which the board tries twice
         (board.root / "hidden").rename(stored)
     text = run_cli("status", board.port)
-    assert re.search(r"errors: +1; the last was OSError", text.stdout) and "run-time" in text.stderr
+    assert re.search(r"errors: +2; the last was OSError", text.stdout) and "run-time" in text.stderr
     document = json.loads(run_cli("status", board.port, "--json").stdout)
-    assert document["errors"] == 1 and "corrections_dropped" in document["flow"]
+    assert document["errors"] == 2 and "corrections_dropped" in document["flow"]
 
 
 def test_status_shows_every_setting(arch, tmp_path):

@@ -31,9 +31,9 @@ def run(args: argparse.Namespace) -> int:
     infos = [info for _, info in parse_config(files[CONFIG_NAME]).tiles]
     for label, text in (*system_rows(order.settings), *(("tile", tile_text(i)) for i in infos)):
         print(f"{label}: {text}")
-    for text in (tile_note(args, infos), baud_warning(order.settings, order.wiring)):
-        if text:
-            note(text)
+    for remark in (tile_note(args, infos), baud_warning(order.settings, order.wiring)):
+        if remark:
+            note(remark)
     for caveat in outlook(order.settings, infos, args.near):
         note(f"warning: {caveat.message}")
     return 0
