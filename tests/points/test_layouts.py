@@ -107,6 +107,10 @@ OTHERS = {
         TWO,
     ),
     "one ditto": ('lat,lon,h,note|55.7625,37.6175,152.4,"|55.7725,37.6275,153.5,ok', TWO),
+    "codes like headers": (
+        "name,lat,lon,h,code|B,55.7625,37.6175,152.4,L|N,55.7725,37.6275,153.5,E",
+        TWO,
+    ),
     "whole degrees": ("id,lat,lon|1,2,3|2,3,4", [(2, 3, None), (3, 4, None)]),
 }
 ADVISED = {
@@ -116,6 +120,7 @@ ADVISED = {
     "no header, commas": ("55,7625 37,6175 152,4", HERE),
     "German": ("Punkt;Breite;Länge;Höhe|;deg;deg;ft|1;55,7625;37,6175;500", HERE),
     "unknown parts": ("lat,a,b,lon,c,d|55,45,45,37,37,3", BARE),
+    "centred headers": ("n,,Lat,,,Lon,|A,55,45,45,37,37,3", BARE),
     "stray parts": ("lat,lon,min,min|55,37,45.75,37.05", BARE),
     "stray letters": ("lat,lon,h,a,b|55.7625,37.6175,,S,W", SOUTH_WEST),
     "unknown word": ("trap lat,trap lon,h|55.7625,37.6175,152.4", HERE),

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from decimal import Decimal
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, repeat
+from operator import is_
 from typing import IO, Any
 
 from datumlink._readers.archives import checked_archive
@@ -113,7 +114,7 @@ class Workbook:
             cells: list[str] = []
             for start in range(0, len(row), _STRETCH):
                 stretch = row[start : start + _STRETCH]
-                if stretch.count(EMPTY_CELL) == len(stretch):
+                if all(map(is_, stretch, repeat(EMPTY_CELL))):
                     continue
                 for at, cell in enumerate(stretch, start):
                     if cell.value is not None:
@@ -181,7 +182,8 @@ def _number_text(value: float, number_format: str) -> str:
         last = max(at for at, piece in enumerate(before) if piece.isdigit())
         before.insert(last + 1, f".{fraction}" if fraction else "")
         return sign + "".join(before + after)
-    return sign + "".join([*before, ".", *_filled(after, fraction)])
+    is_packed = "°" in before[-1] and "'" in after  # 55°.45'21"
+    return sign + "".join([*before, "" if is_packed else ".", *_filled(after, fraction)])
 
 
 def _filled(pieces: list[str], digits: str) -> list[str]:

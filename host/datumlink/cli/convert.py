@@ -13,7 +13,7 @@ from datumlink.cli._input_options import (
     reading_from_args,
 )
 from datumlink.cli._progress import progress_bar
-from datumlink.cli._query import print_notes, print_route
+from datumlink.cli._query import print_caveats, print_notes, print_route
 from datumlink.cli._route_options import input_files
 from datumlink.points._job import Conversion, convert_file, default_target
 from datumlink.points._options import FORMATS, Writing
@@ -91,5 +91,4 @@ def _print_result(result: Conversion) -> None:
         skipped = f", {result.skipped} skipped" if result.skipped else ""
         print(f"Points: {result.points} written{skipped}", file=sys.stderr)
     print_notes(result.notes)
-    for caveat in result.warnings:
-        print(f"warning: {caveat.message} [{caveat.code}]", file=sys.stderr)
+    print_caveats(result.warnings)

@@ -69,7 +69,12 @@ def read_control_points(
         return reader, np.concatenate(values), names
 
     try:
-        height, elevation = _heights(Sample(read_head(table, named)), choices)
+        sample = Sample(read_head(table, named))
+        if not sample.head.is_named and not choices:
+            raise InputError(
+                f"no header names the coordinates; give the like of {_EXAMPLE}: {sample.listing()}"
+            )
+        height, elevation = _heights(sample, choices)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
     angles, geodetic, names = read("blh", _only(choices, "name", "lat", "lon") | {"height": height})

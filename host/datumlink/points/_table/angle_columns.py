@@ -68,6 +68,7 @@ class AngleColumns:
                 axis.columns.remove(sides[-1])
                 axis.side_column = sides[-1]
         if self._reading.angle_unit != "deg":
+            self._check_degrees_before()
             for axis in self._axes:
                 self._add_parts(axis)
             self._check_parts()
@@ -78,6 +79,23 @@ class AngleColumns:
 
     def _free(self) -> list[int]:
         return [column for column in range(self._sample.width) if column not in self._taken]
+
+    def _check_degrees_before(self) -> None:
+        """A header that is centred over the parts of an angle stands over its minutes."""
+        sample, roles = self._sample, {}
+        for axis in self._axes:
+            column = axis.columns[0]
+            if axis.is_chosen or not column or sample.head.texts[column - 1]:
+                return
+            if not (sample.head.is_named and sample.is_whole(column - 1)):
+                return
+            last = column + 1 + self._may_be_part(column + 1, "sec")
+            roles[axis.role] = "+".join(map(str, range(column, last + 1)))
+        raise InputError(
+            f"column {sample.describe(self._axes[0].columns[0] - 1)} has no header, and may be the "
+            f"degrees; give --columns {self._reading.columns_with(roles)} if it is, or "
+            "--angle-unit deg if not"
+        )
 
     def _add_parts(self, axis: Axis) -> None:
         sample = self._sample

@@ -109,9 +109,10 @@ class TableReader:
             return
         with suppress(InputError):
             if not row.fault and not is_comment(row.cells):
-                self.description.cells.read(self._fitter.fit(row))
-                yield row._replace(fault="it reads as a point but is above the header; move it")
-                return
+                first, *_ = self.description.cells.read(self._fitter.fit(row))
+                if not np.isnan(first):
+                    yield row._replace(fault="it reads as a point but is above the header; move it")
+                    return
         self._pass_over(row.line)
 
     def _records(self, block: Block) -> tuple[Records, list[Fault]]:
