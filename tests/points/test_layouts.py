@@ -62,6 +62,9 @@ ELLIPSOIDAL = {
     "date and clock": "time lat lon h|2026-01-01 12:00:00 55.7625 37.6175 152.4",
     "words in a note": "name lat lon h note|A 55.7625 37.6175 152.4 old brick wall",
     "satellites": "lat,lon,h,NS|55.7625,37.6175,152.4,12",
+    "a road sign": "lat,lon,h,sign|55.7625,37.6175,152.4,stop",
+    "a GIS's datum": "lat,lon,h,CRS|55.7625,37.6175,152.4,GCS_WGS_1984",
+    "street names": "Балтийская улица|Foot bridge|lat,lon,h|55.7625,37.6175,152.4",
     "a box": "lat,lon,h,lat_min,lat_max|55.7625,37.6175,152.4,55,56",
     "other heights": "lat,lon,Antenna height,Tree height,h|55.7625,37.6175,2,30,152.4",
     "types": "name,lat,lon,h|string,float,float,float|A,55.7625,37.6175,152.4",
@@ -95,6 +98,7 @@ OTHERS = {
     "positive west": ("lat,lon (positive west)|55.7625,37.6175|55.7625,-37.6175", WEST + BARE),
     "+W": ("lat (+N),lon (+W)|55.7625,37.6175", WEST),
     "E+ W-": ("lat (N+ S-),lon (E+ W-)|55.7625,37.6175", BARE),
+    "aspect": ("lat,lon,aspect,Tree height (m),Elevation angle|55.7625,37.6175,SW,3,4", BARE),
     "wind": ("lat,lon,speed,dir|55.7625,37.6175,3,W", BARE),
     "signed, titled": ("Western hemisphere|lat,lon|55.7625,-37.6175", WEST),
     "a missing name": (

@@ -39,6 +39,7 @@ _COORDINATE_LETTERS = re.compile(
     r"|(?<![^\W_])[blxynsewвхуφϕλ](?![^\W\d_])|[xy]coord",
     re.IGNORECASE,
 )
+_SPELLED_OUT = ("lat", "lon", "northing", "easting")  # preferred to B, L, N and E
 _FEET = ("ft", "foot", "feet")
 _BOTH_SIDES = {"lat": {"N", "S"}, "lon": {"E", "W"}}
 
@@ -141,7 +142,7 @@ def read_header(text: str) -> Header:
     return Header(
         None if is_other_thing else topic,
         tuple(unknown),
-        is_qualified or (topic in ("northing", "easting") and max(map(len, words)) == 1),
+        is_qualified or (topic in _SPELLED_OUT and max(map(len, words)) == 1),
         is_other_thing,
         parts[0] if len(parts) == 1 else None,
         frozenset() if has_signs else frozenset(sides),

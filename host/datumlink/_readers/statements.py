@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from datumlink._readers import vocabulary as known
-from datumlink._readers.headers import angle_picture, length_unit, words_of
+from datumlink._readers.headers import angle_picture, length_unit, read_header, words_of
 
 _LONGEST = 1000
 # Free text has everyday uses for most of the words of a header, so these are narrower.
@@ -21,8 +21,12 @@ _HEIGHT_KINDS = {
         r"|(нормальн|абсолютн)\w+ (высот|отмет)\w*)\b"
     ),
 }
-_HINT_OF_SEA_LEVEL = re.compile(r"\b(egm|geoid|геоид\w*|балтийская|vertical datum|система высот)\b")
-_FEET = re.compile(r"(?<!\d )\b(feet|foot|ft(?! [a-z]{5})|usft|sft|ftus|ift|фут\w*)\b")
+_HINT_OF_SEA_LEVEL = re.compile(
+    r"\b(egm|geoid|геоид\w*|vertical datum|система высот)\b(?! (model )?(none|no|нет)\b)"
+)
+_FEET = re.compile(
+    r"(?<!\d )\b(feet|(?<=survey )foot|(?<=international )foot|foot$|ft(?! [a-z]{5})|usft|sft|ftus|ift|фут\w*)\b"
+)
 _SUBJECTS = {
     "height": re.compile(r"\b(heights?|elevations?|altitudes?|vertical|z|высот\w*|отметк\w+)\b"),
     "plane": re.compile(r"\b(horizontal|coordinates|northings?|eastings?|координаты)\b"),
@@ -50,7 +54,7 @@ _ONE_HEIGHT = re.compile(r"\d (m|м|ft|feet) (above |над )?(a?msl|asl|уро�
 class Statement(NamedTuple):
     datums: list[str]
     height_kinds: list[str]
-    hints_at_sea_level: bool  # it names a geoid or a system of heights, and no more
+    hints_at_sea_level: bool  # it names a geoid or a system of heights
     length_unit: str | None  # other than the metre
     unit_subjects: list[str]  # keys of _SUBJECTS: what that unit is said to measure
     angle_unit: str | None
@@ -82,11 +86,14 @@ def read_statement(text: str) -> Statement:
             unit = length_unit([other[2]])
     if not picture and _ANGLES.search(plain):
         units = known.ANGLE_UNITS.items()
-        picture = next((key for key, p in units if any(map(p.fullmatch, words))), None)
+        nouns = [word for word in words if word != "radian" or word == words[-1]]
+        picture = next((key for key, p in units if any(map(p.fullmatch, nouns))), None)
+    # "MSL Engineering" says nothing sure of heights, though it may.
+    is_sure = "height" in subjects or "datum" in words or not read_header(text).unknown
     return Statement(
         datums,
-        kinds,
-        not kinds and bool(_HINT_OF_SEA_LEVEL.search(plain)),
+        kinds if is_sure else [],
+        "orthometric" in kinds or (not kinds and bool(_HINT_OF_SEA_LEVEL.search(plain))),
         unit,
         subjects,
         picture,

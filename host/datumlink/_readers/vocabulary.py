@@ -77,7 +77,7 @@ SIGNS = {
     "+": _any_of(r"positive pos plus положительн\w* плюс"),
     "-": _any_of(r"negative neg minus отрицательн\w* минус"),
 }
-HEMISPHERE = _any_of("hem hemi hemisphere полушарие полуш sign знак quadrant")
+HEMISPHERE = _any_of("hem hemi hemisphere полушарие полуш sign знак")
 DIRECTION = _any_of("dir direction ref indicator ind направление")
 UNIT_LABEL = _any_of("units? uom ед единиц[аы] изм измерения")
 ANGLE_UNITS = {
@@ -129,9 +129,10 @@ OTHER_THINGS = _any_of(
 )
 
 DATUM = re.compile(
-    r"(?<![^\W_])((wgs|вгс|pz|пз|g?sk|г?ск|ck|itrf|igs|etrs|etrf|nad|gda|agd|osgb|sirgas|jgd|cgcs"
+    r"(?<![^\W_])((wgs|вгс|pz|пз|gsk|гск|itrf|igs|etrs|etrf|nad|gda|agd|osgb|sirgas|jgd|cgcs"
     r"|gcj|nzgd|rgf|[мm][сs][кk]|уск|pulkovo|пулково)[ _–-]{0,3}\d{2,4}(\.\d\d)?( ?\(2011\))?"
-    r"|ed[ _-]?50|sad[ _-]?69|ch1903|bd-?09|epsg[ :_]*\d+|tokyo[ _]datum|pulkovo(?= datum)"
+    r"|(sk|ск|ck)[ _–-]{0,3}(19)?(42|63|95)(?!\d)|crs:?84|world geodetic system (19)?84"
+    r"|ed[ _-]?50(?!\d)|sad[ _-]?69|ch1903|bd-?09|epsg[ :_]*\d+|tokyo[ _]datum|pulkovo(?= datum)"
     r"|(utm|мск|красовск\w+|kras+ovsk\w+|bessel)(?![^\W\d_]))",
     re.IGNORECASE,
 )

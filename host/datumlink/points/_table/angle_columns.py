@@ -49,6 +49,9 @@ def holds_sides(sample: Sample, column: int, role: str) -> bool:
     if len(first) > 10 or (first[-1:].isdigit() and not header.heads_hemispheres):
         return False
     signs_count = header.heads_hemispheres
+    is_quadrant = re.search("quad|квадр|четверть", sample.head.texts[column].lower())
+    if _QUADRANT.fullmatch(first) and not (signs_count or header.sides or is_quadrant):
+        return False  # a wind's, or a slope's
     # Not only the lookalike letters: a column of classes A, B, C is no hemisphere.
     real = (c for c in sample.cells(column) if c.lower() not in ("b", "c", *_SIGNS))
     return (signs_count or any(real)) and sample.mostly(column, lambda cell: side_in(cell, role))
@@ -208,7 +211,9 @@ class AngleColumns:
             return False
         if header.names_both_sides(axis.role) or header.heads_hemispheres:
             is_sign = not sample.cells(column) or sample.first(column) in _SIGNS
-            return bool(header.sides) or not is_sign or column == self._sign_place(axis)
+            is_one_of_two = sum(each.heads_hemispheres for each in sample.headers) > 1
+            is_placed = is_one_of_two and column == self._sign_place(axis)
+            return bool(header.sides) or not is_sign or is_placed
         is_letter = bool(header.sides) and header.sides <= set(SIDES[axis.role])
         is_after = column == axis.columns[-1] + 1
         return bool(sample.cells(column)) and (is_letter or (is_after and self._is_vague(column)))
@@ -271,7 +276,8 @@ class AngleColumns:
 
     def _claims_sides(self, column: int, axis: Axis) -> bool:
         header = self._sample.headers[column]
-        if self._sample.largest(column) > 2:  # NS is also the number of satellites
+        # NS is also the number of satellites, and a sign may stand by a road.
+        if self._sample.largest(column) > 1 or len(self._sample.first(column)) > 2:
             return False
         if any(holds_sides(self._sample, column, role) for role in SIDES):
             return False

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from datumlink._readers import vocabulary as known
+from datumlink._readers.headers import read_header
 from datumlink._readers.text import quote
 from datumlink.caveats import Caveat
 from datumlink.errors import InputError
@@ -15,6 +16,7 @@ from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.systems import System, read_system
 
 _EPSG = re.compile(r"\s*(?:(?:urn:ogc:def:crs:)?epsg[ :_]*)?(\d{4,6})\s*", re.IGNORECASE)
+_WGS84 = re.compile(r"(ogc:)?crs:?84|(wgs|world geodetic system)[ _-]?(19)?84", re.IGNORECASE)
 
 
 class DatumMarks:
@@ -40,7 +42,7 @@ class DatumMarks:
 
     def check(self, text: str, is_plane: bool) -> None:
         """A mark on the coordinates themselves: in their header, or in their row."""
-        if not text.strip() or (known.GRID_NAME.search(text) and not is_plane):
+        if _names_nothing(text) or (known.GRID_NAME.search(text) and not is_plane):
             return
         if self.agrees(text) and self._has_its_grid(text, is_plane):
             self.is_confirmed = True
@@ -141,9 +143,18 @@ class AnyDatum(DatumMarks):
         return True
 
 
+def _names_nothing(text: str) -> bool:
+    """As `n/a` or `Geographic` in a column of datums."""
+    header = read_header(text)
+    is_general = not (header.unknown or header.datum)
+    return is_general or bool(known.NO_VALUE.fullmatch(text)) or text.strip().lower() == "unknown"
+
+
 @lru_cache(maxsize=64)
 def _system(text: str) -> System | None:
     """Never by `read_system` of the text itself, which would take it for the name of a file."""
+    if _WGS84.fullmatch(text):
+        return System(get_datum("wgs84"))
     try:
         code = _EPSG.fullmatch(text)
         return read_system(f"EPSG:{code[1]}") if code else System(get_datum(text[:100]))

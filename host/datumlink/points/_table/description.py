@@ -132,8 +132,16 @@ class Description:
         is_date = "datum" in sample.head.texts[column].lower() and starts_as_number(first)  # German
         if (is_date and not self.marks.is_known(first)) or _height_kind_in(first):
             return
-        self.checks[column] = lambda cell: self.marks.check(cell, self._is_plane)
-        if first:
+
+        def check(cell: str) -> None:
+            try:
+                self.marks.check(cell, self._is_plane)
+            except InputError as error:
+                also = ", or --columns datum= if that is not the points' own"
+                raise InputError(f"{error}{'' if column == self.roles.datum else also}") from None
+
+        self.checks[column] = check
+        if known.DATUM.search(first) or self.marks.is_known(first):
             self._settled.add("datum")
         if column == self.roles.datum and self.marks.is_known(first):
             self.datum_column = column

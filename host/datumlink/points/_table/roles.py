@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from datumlink._readers.numbers import hemisphere, is_coordinate
+from datumlink._readers.headers import Header, read_header
+from datumlink._readers.numbers import LENGTH_UNITS_M, hemisphere, is_coordinate
 from datumlink._readers.text import quote
 from datumlink.errors import InputError
 from datumlink.points._options import AXES, Reading
@@ -32,6 +33,12 @@ class Roles:
     def position(self) -> list[int]:
         columns = [column for axis in self.axes for column in axis.every_column]
         return columns if self.height is None else [*columns, self.height]
+
+
+def _is_doubtful_height(header: Header) -> bool:
+    """Centimetres more often measure a plant than a place."""
+    is_small = LENGTH_UNITS_M[header.length_unit or "m"] < 0.1 and not header.height_kind
+    return bool(header.unknown) or is_small
 
 
 class RoleFinder:
@@ -168,7 +175,7 @@ class RoleFinder:
             after = max(column for axis in axes for column in axis.every_column) + 1
             return after if after < sample.width and sample.is_numeric(after) else None
         every = [column for column in self._on_topic("height") if not self._holds_words(column)]
-        clear = [column for column in every if not headers[column].unknown]
+        clear = [column for column in every if not _is_doubtful_height(headers[column])]
         kinds = {
             kind: [column for column in clear if headers[column].height_kind == kind]
             for kind in ("ellipsoidal", "orthometric", None)
@@ -189,9 +196,15 @@ class RoleFinder:
                 + ("" if headers[column].datum else f", or height={column + 1} if it is theirs too")
             )
         # "Tree height" is something else's. "Height (NN)" may be the point's.
-        texts = sample.head.texts
-        doubtful = (c for c in every if headers[c].height_kind or re.search(r"[(\[,]", texts[c]))
+        doubtful = filter(self._may_be_height, every)
         return next((column for column in doubtful if sample.is_numeric(column)), None)
+
+    def _may_be_height(self, column: int) -> bool:
+        name, *remarks = re.split(r"[(\[,]", self._sample.head.texts[column], maxsplit=1)
+        named = read_header(name)
+        has_kind = read_header(re.sub("(?i)elev|отм", "height ", name)).height_kind
+        is_own = not named.unknown or any(map(str.isdecimal, named.unknown))
+        return bool(is_own or has_kind or read_header("".join(remarks)).height_kind)
 
     def _belongs_with(self, height: int, coordinates: Coordinates) -> bool:
         """Whether an ellipsoidal height is on the datum of the coordinates that are read."""
@@ -222,9 +235,7 @@ class RoleFinder:
             )
         if height is None or "height" in self._chosen:
             return
-        header = self._headers[height]
-        is_small = header.length_unit in ("cm", "mm", "см", "мм") and not header.height_kind
-        if header.unknown or is_small:
+        if _is_doubtful_height(self._headers[height]):
             raise InputError(
                 f"column {self._sample.describe(height)} may be the points' height; give "
                 f"{self._option(height=str(height + 1))} if it is, with --height and --length-unit "
