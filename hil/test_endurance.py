@@ -53,12 +53,13 @@ def test_soak(rig, pytestconfig):
     lap = b"".join(epochs)
     laps = -(-wanted // lap.count(b"\n"))
     with rig.link() as link, link.bench() as session:
+        session.feed(lap[: lap.index(b"\n") + 1])  # a bench's first fix frees a little heap
         free_heap_bytes = free_heap(link)
         first = session.feed(lap)
         fixes = rig.check(lap, first).fixes
         for number in range(laps):
             assert session.feed(lap) == first, f"lap {number + 1} of {laps} differs"
         assert session.flush() == b""
-        assert session.counters()["rewritten"] == (laps + 1) * fixes
+        assert session.counters()["rewritten"] == (laps + 1) * fixes + 1
         assert free_heap_bytes is not None
         assert free_heap(link) == free_heap_bytes, "the free heap has changed"

@@ -121,6 +121,8 @@ class EmulatedPico:
 
         def board_clock() -> float:
             nonlocal asked_s, board_s
+            if time.monotonic is not board_clock:  # a library imported meanwhile has kept us
+                return time.monotonic()
             if wall_clock() - asked_s > _CLOCK_READ_S:
                 board_s, asked_s = self.time_s(), wall_clock()
             return board_s + offset_s

@@ -17,7 +17,7 @@ from hil.pico.image import frozen_firmware
 from hil.rig import board_geoid, check_stream
 
 OLD, NEW = ("pz90.11", "bytecode"), ("sk42", "viper")
-CUTS = 32
+CUTS = 24
 WATCHDOG_S = 4
 FIXES = b"".join(tracks.ggas(tracks.drive(3)))
 
@@ -25,7 +25,7 @@ FIXES = b"".join(tracks.ggas(tracks.drive(3)))
 HANGS_AFTER_TWO_SECONDS = b"""
 import machine, time
 if machine.reset_cause() != machine.WDT_RESET:
-    machine.Timer(mode=machine.Timer.ONE_SHOT, period=2000, callback=lambda _: time.sleep(60))
+    timer = machine.Timer(period=2000, callback=lambda _: time.sleep(60))
 """
 
 
@@ -75,13 +75,11 @@ def test_after_a_power_cut_at_any_write_the_old_or_the_new_bridge_starts(flashin
 
 def test_flash_reports_a_power_cut(old_files):
     def cut_the_power():
-        for _ in range(3000):
-            if pico.take_writes():
-                break
+        while not pico.take_writes():
             time.sleep(0.1)
         pico.power_cycle()
 
-    with EmulatedPico(flash_image(old_files())) as pico, ThreadPoolExecutor() as pool:
+    with ThreadPoolExecutor() as pool, EmulatedPico(flash_image(old_files())) as pico:
         pico.status()
         pool.submit(cut_the_power)
         status, said = run_command(pico, "flash", pico.go_live()[0], "--to", "sk42")

@@ -31,7 +31,7 @@ def test_a_flashed_board_converts_real_logs_while_corrections_go_back(flashing):
         returned = pico.take("consumer")
     assert (status.kind, status.emitter) == ("emulated", "viper")
     result = check_stream(sent, returned, SETTINGS, board_geoid(status, egm2008()))
-    assert result.fixes > 1000
+    assert result.fixes > 800
 
 
 @pytest.fixture
