@@ -36,7 +36,7 @@ def only_warning(outcome, code):
 
 @pytest.mark.parametrize("log", [SHORT, drive(5, "NAV-PVT", "NAV-POSECEF")], ids=["NMEA", "UBX"])
 def test_a_clean_log_raises_none(verify, log):
-    status, document, text = verify("--to", "sk42", "--gauss-kruger", "--fail-on-warning", log=log)
+    status, document, text = verify("--to", "sk42", "--fail-on-warning", log=log)
     assert (status, document["warnings"]) == (0, [])
     assert text.splitlines()[-1].startswith("PASS: ")
 
@@ -93,6 +93,10 @@ def test_nothing_but_void_positions(verify):
 
 def test_xyz_alone_on_another_ellipsoid(verify):
     only_warning(verify("--to", "sk42", log=drive(3, "NAV-SOL")), "xyz_only")
+
+
+def test_a_grid_that_frames_cannot_bring(verify):
+    only_warning(verify("--to", "EPSG:28407", log=drive(3, "NAV-PVT")), "pdlgk_left_out")
 
 
 def test_a_vendor_that_nobody_knows_leaks_unless_strict(verify):
