@@ -62,3 +62,8 @@ def sound_sentences(stream: bytes) -> list[bytes]:
         for body, checksum in _SENTENCE.findall(stream)
         if reduce(int.__xor__, body) == int(checksum, 16) and not _ADDED.match(body)
     ]
+
+
+def labels(bodies: list[bytes]) -> list[list[bytes]]:
+    """Address and time, which a bridge does not change."""
+    return [body.split(b",")[:2] for body in bodies]

@@ -132,6 +132,9 @@ class Relay:
         if self._inbound.piece_size == IN_SIZE and self._usb.flow_control:
             if ticks_diff(ticks_ms(), self._served_ms) < _PATIENCE_MS:
                 return NOTHING
+        receiver = self._lines[0]
+        if self._consumer:
+            self._usb.is_pressed = receiver.left > receiver.rxbuf // 2
         outcome = self._listen() | self._reply()
         self._served_ms = ticks_ms()
         return outcome

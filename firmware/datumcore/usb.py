@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 _PACKET = 64
 _TAIL_MS = 10  # the longest that less than a packet waits for more
-_READING_MS = 1000  # a host that has kept up for so long is taken to be reading
+_STALL_MS = 50
+_READING_MS = 1000  # a host that has not stalled for so long is taken to be reading
 
 
 def _poller(stream: "Any", event: int) -> "Any":
@@ -32,7 +33,7 @@ class Usb:
         self.turn: int = traits["turn"]
         self.flow_control: bool = traits["flow_control"]
         self.is_full = False  # at the last write
-        self.is_pressed = False  # set while output piles up
+        self.is_pressed = False  # set while single bytes would be too slow
         self._promised: int = traits["promised"]
         self._bulk = traits["bulk_input"]
         self._source = source
@@ -42,8 +43,8 @@ class Usb:
         self._writable = _poller(sink, select.POLLOUT)
         self._start = self._at = self._end = 0  # of the write that is under way
         self._in_packets = False
-        self._packet_ms = ticks_ms()
-        self._full_ms = ticks_add(ticks_ms(), -_READING_MS)  # when the host last fell behind
+        self._moved_ms = ticks_ms()
+        self._stalled_ms = ticks_add(ticks_ms(), -_READING_MS)
 
     def wait(self, timeout_ms: int) -> None:
         """Until there is input, at the latest."""
@@ -63,21 +64,22 @@ class Usb:
         self._end = start + count
         self._write_safely(data)
         self.is_full = self._at < self._end
-        if self.is_full:
-            self._full_ms = ticks_ms()
+        if self._at > start:
+            self._moved_ms = ticks_ms()
+        elif self.is_full and ticks_diff(ticks_ms(), self._moved_ms) > _STALL_MS:
+            self._stalled_ms = ticks_ms()
         return self._at - start
 
     def _is_host_reading(self) -> bool:
-        return not 0 <= ticks_diff(ticks_ms(), self._full_ms) < _READING_MS
+        return not 0 <= ticks_diff(ticks_ms(), self._stalled_ms) < _READING_MS
 
     def _packets(self, start: int, count: int) -> int:
         """How much to write now, so as to reach the start of a packet and then keep to them."""
         if start % _PACKET:
             return min(count, -start % _PACKET)
         if count >= _PACKET:
-            self._packet_ms = ticks_ms()
             return count - count % _PACKET
-        if not self.is_pressed and ticks_diff(ticks_ms(), self._packet_ms) < _TAIL_MS:
+        if not self.is_pressed and ticks_diff(ticks_ms(), self._moved_ms) < _TAIL_MS:
             return 0
         self._in_packets = False
         return count

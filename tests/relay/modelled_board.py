@@ -86,10 +86,12 @@ class UsbConsole(_Port):
     """The host takes nothing while `reading` is false."""
 
     reading = True
+    write_us = 0  # the processor's time for each write
 
     def __init__(self, board, model):
         super().__init__(board)
         self._model = model
+        self._busy_us = 0
 
     def tick(self):
         if self._model.bytes_per_s:
@@ -109,9 +111,13 @@ class UsbConsole(_Port):
         return self._room() >= self._model.writable_bytes
 
     def write(self, data, start, count):
+        busy_ms, self._busy_us = divmod(self._busy_us + self.write_us, 1000)
+        self._board.pass_time(busy_ms)
         self._board.block_while(lambda: self._room() < count, timeout_ms=500)
         count = min(count, self._room())
         self.fifo += data[start : start + count]
+        if self.write_us and self.reading:
+            self._transmit(len(self.fifo))
         return count
 
 

@@ -84,6 +84,22 @@ def test_a_usb_reader_that_pauses(modelled_board, like, pause_ms, others):
     assert status.dropped and status.rewritten == len(epochs)
 
 
+@pytest.mark.parametrize("pause_ms", [0, 300])
+def test_a_stream_too_fast_for_single_bytes_goes_in_packets(modelled_board, pause_ms):
+    board = modelled_board("usb", receiver={"baud": 460800})
+    board.console.write_us = 35
+    epochs = talk(board, 10, GSV * 5)
+    board.run(700)
+    board.console.reading = False
+    board.run(pause_ms)
+    board.console.reading = True
+    board.run(300)
+    fall_silent(board)
+    assert board.longest_wait_ms == 0
+    assert_whole(board.console.heard)
+    assert bool(assert_accounted_for(board, epochs).dropped) == bool(pause_ms)
+
+
 def test_a_burst_that_stalls_in_its_first_fix_is_cut_after_that_fix(modelled_board):
     board = modelled_board("usb", receiver={"baud": 2_000_000})
     board.console.reading = False
