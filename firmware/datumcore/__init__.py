@@ -7,7 +7,7 @@ count = bridge.flush(dst)
 
 import json
 
-from .bridge import IN_SIZE, OUT_SIZE, Bridge
+from .bridge import OUT_SIZE, Bridge
 from .counters import COUNTERS
 from .geoid import NOT_COVERED
 from .position import (
@@ -18,6 +18,7 @@ from .position import (
     LON_MINUTES,
     new_position,
 )
+from .stream import IN_SIZE
 
 __all__ = (
     "COUNTERS",

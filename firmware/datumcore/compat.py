@@ -4,8 +4,8 @@
 
 - `@viper` compiles a function to machine code. Its arithmetic is on machine words, and it indexes
   a declared `bytes`, `bytearray` or `Words` with no bounds check, so the code does its own;
-- `@inline` pastes a function into its callers;
-- a `Record` becomes an array of words, and its members become indices.
+- `@inline` pastes a function into the `@viper` and `@inline` ones that call it;
+- the `Record`s of a bridge become one array of words, and their members become its indices.
 """
 
 from array import array
@@ -28,11 +28,21 @@ const = viper = inline = ptr8 = _same
 
 
 class Record:
-    """Named integers, like a C struct. Reach them only through a name whose type is declared."""
+    """Like a C struct. The class gives each member's first value: an integer, a list or a record.
+
+    A member that has only a type is set by `configure`: it is a record held elsewhere, or an object.
+    """
 
     def __init__(self, **given: int) -> None:
+        self._copy(type(self), given)
+
+    def _copy(self, model: object, given: dict[str, int]) -> None:
         # Every member is stored now, since storing a new attribute allocates.
         for name in dir(type(self)):
-            if name[0] != "_":
-                value = given.get(name, getattr(self, name))
-                setattr(self, name, list(value) if isinstance(value, list) else value)
+            value = given[name] if name in given else getattr(model, name)
+            if isinstance(value, Record):
+                copy = type(value)()
+                copy._copy(value, {})
+                setattr(self, name, copy)
+            elif isinstance(value, (int, list)) and not name.startswith("__"):
+                setattr(self, name, value if isinstance(value, int) else list(value))

@@ -1,5 +1,6 @@
 """Whether a receiver's own DTM or PGRMM agrees with the source datum. Neither ever selects it."""
 
+from .compat import Record
 from .field import Field, begins_with, capital
 from .layouts import DATUM_CODE
 
@@ -7,8 +8,12 @@ _USER_CODE = b"999"
 _USER_NAME = b"USER"
 
 
-class DatumNames:
-    def __init__(self, source_code: str) -> None:
+class DatumNames(Record):
+    _code: bytes
+    _name: bytes
+    _may_be_users_own = False
+
+    def configure(self, source_code: str) -> None:
         self._code = source_code.encode()
         self._may_be_users_own = source_code != "W84"
         names = {"W84": b"WGS84", "S42": b"PULKOVO", "S95": b"PULKOVO", "P90": b"PZ90"}

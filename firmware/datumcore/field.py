@@ -1,7 +1,6 @@
 """One field of a sentence: where it is, the number in it, and how that was written."""
 
-from .compat import Record, Words, inline, viper
-from .fixed import words
+from .compat import Record, inline, viper
 from .position import BILLION, DMM, LATITUDE
 from .sentence import Sentence
 
@@ -16,7 +15,7 @@ _MAX_DIGITS = 9  # 10^9 < 2^30
 _MAX_DECIMALS = 12
 _HUGE_M = 105_000  # beyond every limit on heights, and still a small int in dmm
 
-POWERS_OF_TEN: Words = words([10**power for power in range(_MAX_DIGITS + 1)])
+POWERS_OF_TEN = [10**power for power in range(_MAX_DIGITS + 1)]
 
 
 class Field(Record):

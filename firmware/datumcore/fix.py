@@ -3,8 +3,8 @@
 from .compat import TYPE_CHECKING, Record, Words, inline, viper
 from .counters import EMPTY_SEPARATION, OUT_OF_RANGE, OUTSIDE_TILE, REWRITTEN, count
 from .geoid import NOT_COVERED, Geoid
-from .position import DMM, ELLIPSOIDAL_HEIGHT_DMM, POSITION_SIZE, new_position
-from .shift import apply_shift, load_shift
+from .position import AXES, DMM, Position, copy_position
+from .shift import Shift, Workroom, apply_shift, load_shift
 
 if TYPE_CHECKING:
     from typing import Any
@@ -24,7 +24,12 @@ _ABOVE_SEA_LEVEL = 2
 _LONE_ALTITUDES = ("keep", "ellipsoidal", "msl")  # --empty-separation, in that order
 
 
-class Heights(Record):
+class Fix(Record):
+    """Fill in the angles of `source`, and the heights. The results are in `target` and `wgs84`."""
+
+    source = Position()
+    target = Position()
+    wgs84 = Position()
     # What the receiver gave, until it is replaced by what is to be written.
     height_dmm = ABSENT  # an altitude or an ellipsoidal height
     separation_dmm = ABSENT
@@ -32,81 +37,80 @@ class Heights(Record):
     last_ellipsoidal_dmm = 0
     last_separation_dmm = ABSENT
     last_altitude_change_dmm = ABSENT
-    # From the configuration.
+
     antenna_dmm = 0
-    lone_altitude = _UNKNOWN_HEIGHT
+    _lone_altitude = _UNKNOWN_HEIGHT
+    _wgs84_is_target = False
+    _last_moved = Position(ellipsoidal_dmm=ABSENT)
+    room = Workroom()
+    to_target = Shift()
+    _to_wgs84 = Shift()
+    geoid = Geoid()
+    _counters: Words
 
-
-class Fix:
-    """Fill in the angles of `source`, and `heights`. The results are in `target` and `wgs84`."""
-
-    def __init__(self, config: "dict[str, Any]", geoid: Geoid, counters: Words) -> None:
-        self._geoid = geoid
+    def configure(self, config: "dict[str, Any]", counters: Words) -> None:
         self._counters = counters
-        self.heights = Heights(
-            antenna_dmm=config.get("antenna_height_dmm", 0),
-            lone_altitude=_LONE_ALTITUDES.index(config["empty_separation"]),
-        )
-        # Positions in the same datum are one object, so a shift that is not needed is not run.
-        to_target, to_wgs84 = config["to_target"], config["to_wgs84"]
-        self.to_target = to_target and load_shift(to_target)
-        self._to_wgs84 = to_wgs84 and to_wgs84 != to_target and load_shift(to_wgs84)
-        self.source = new_position()
-        self.target = new_position() if to_target else self.source
-        self.wgs84 = new_position() if self._to_wgs84 else self.target if to_wgs84 else self.source
-        self._last_moved = new_position()
-        self._last_moved[ELLIPSOIDAL_HEIGHT_DMM] = ABSENT
+        self.antenna_dmm = config.get("antenna_height_dmm", 0)
+        self._lone_altitude = _LONE_ALTITUDES.index(config["empty_separation"])
+        self._wgs84_is_target = config["to_wgs84"] == config["to_target"]
+        if config["to_target"]:
+            load_shift(self.to_target, config["to_target"])
+        if config["to_wgs84"] and not self._wgs84_is_target:
+            load_shift(self._to_wgs84, config["to_wgs84"])
 
     def forget(self) -> None:
-        heights: Heights = self.heights
-        heights.last_ellipsoidal_dmm = 0
-        heights.last_separation_dmm = ABSENT
-        heights.last_altitude_change_dmm = ABSENT
+        self.last_ellipsoidal_dmm = 0
+        self.last_separation_dmm = ABSENT
+        self.last_altitude_change_dmm = ABSENT
 
     @viper
     def move(self, ellipsoidal_dmm: int) -> int:
         """Shift the source position, at that height. Returns the height on the target ellipsoid."""
-        source: Words = self.source
-        last: Words = self._last_moved
-        source[ELLIPSOIDAL_HEIGHT_DMM] = ellipsoidal_dmm
-        is_new = False  # the messages of one epoch repeat its position
-        for index in range(POSITION_SIZE):
-            if last[index] != source[index]:
-                last[index] = source[index]
+        source = self.source
+        last = self._last_moved
+        source.ellipsoidal_dmm = ellipsoidal_dmm
+        is_new = ellipsoidal_dmm != last.ellipsoidal_dmm  # an epoch's messages repeat its position
+        for axis in AXES:
+            if source.minutes[axis] != last.minutes[axis]:
                 is_new = True
-        if is_new and self.to_target:
-            apply_shift(self.to_target, source, self.target)
-        if is_new and self._to_wgs84:
-            apply_shift(self._to_wgs84, source, self.wgs84)
-        return self.target[ELLIPSOIDAL_HEIGHT_DMM]
+            if source.fraction[axis] != last.fraction[axis]:
+                is_new = True
+        if is_new:
+            copy_position(source, last)
+            if self.to_target.is_needed:
+                apply_shift(self.to_target, self.room, source, self.target)
+            else:
+                copy_position(source, self.target)
+            if self._to_wgs84.is_needed:
+                apply_shift(self._to_wgs84, self.room, source, self.wgs84)
+            else:
+                copy_position(self.target if self._wgs84_is_target else source, self.wgs84)
+        return self.target.ellipsoidal_dmm
 
-    @viper
+    @inline
     def orthometric_dmm(self) -> int:
         """H of the position that was last moved; ABSENT outside every tile, which is counted."""
-        wgs84: Words = self.wgs84
-        undulation_dmm = self._geoid.undulation_dmm(wgs84)
+        undulation_dmm = self.geoid.undulation_dmm(self.wgs84)
         if undulation_dmm != NOT_COVERED:
-            return wgs84[ELLIPSOIDAL_HEIGHT_DMM] - undulation_dmm
-        counters: Words = self._counters
-        count(counters, OUTSIDE_TILE, 1)
+            return self.wgs84.ellipsoidal_dmm - undulation_dmm
+        count(self._counters, OUTSIDE_TILE, 1)
         return ABSENT
 
-    @viper
+    @inline
     def convert_altitude(self, has_separation_field: bool) -> int:
         """From the receiver's altitude and separation to ours. REWRITTEN or OUT_OF_RANGE."""
-        heights: Heights = self.heights
         if not has_separation_field:
-            heights.separation_dmm = heights.last_separation_dmm
-        given_dmm = heights.height_dmm
-        separation_dmm = heights.separation_dmm
+            self.separation_dmm = self.last_separation_dmm
+        given_dmm = self.height_dmm
+        separation_dmm = self.separation_dmm
         if abs(given_dmm) > MAX_ALTITUDE_DMM:
             return OUT_OF_RANGE
-        altitude_dmm = given_dmm - heights.antenna_dmm
+        altitude_dmm = given_dmm - self.antenna_dmm
 
         meaning = _ELLIPSOIDAL_LESS_SEPARATION
         ellipsoidal_dmm = altitude_dmm
         if separation_dmm == ABSENT:
-            meaning = heights.lone_altitude
+            meaning = self._lone_altitude
             if meaning == _ABOVE_SEA_LEVEL:
                 ellipsoidal_dmm = self._solve_ellipsoidal_dmm(altitude_dmm)
         elif abs(separation_dmm) > _MAX_SEPARATION_DMM:
@@ -116,7 +120,7 @@ class Fix:
         if not is_in_range(ellipsoidal_dmm):
             return OUT_OF_RANGE
 
-        heights.last_ellipsoidal_dmm = ellipsoidal_dmm
+        self.last_ellipsoidal_dmm = ellipsoidal_dmm
         on_target_dmm = self.move(ellipsoidal_dmm)
         if meaning != _UNKNOWN_HEIGHT:
             orthometric_dmm = self.orthometric_dmm()
@@ -125,19 +129,18 @@ class Fix:
                     meaning = _UNKNOWN_HEIGHT
             elif meaning == _ELLIPSOIDAL_LESS_SEPARATION:
                 altitude_dmm = orthometric_dmm
-        heights.height_dmm = altitude_dmm
-        heights.separation_dmm = on_target_dmm - altitude_dmm
+        self.height_dmm = altitude_dmm
+        self.separation_dmm = on_target_dmm - altitude_dmm
         if meaning == _UNKNOWN_HEIGHT:
-            heights.separation_dmm = ABSENT
+            self.separation_dmm = ABSENT
             if altitude_dmm == given_dmm:
-                heights.height_dmm = ABSENT
+                self.height_dmm = ABSENT
 
         if has_separation_field:
-            heights.last_separation_dmm = separation_dmm
-            heights.last_altitude_change_dmm = altitude_dmm - given_dmm
+            self.last_separation_dmm = separation_dmm
+            self.last_altitude_change_dmm = altitude_dmm - given_dmm
         if separation_dmm == ABSENT:
-            counters: Words = self._counters
-            count(counters, EMPTY_SEPARATION, 1)
+            count(self._counters, EMPTY_SEPARATION, 1)
         return REWRITTEN
 
     def _solve_ellipsoidal_dmm(self, orthometric_dmm: int) -> int:
@@ -145,10 +148,10 @@ class Fix:
         guess_dmm = orthometric_dmm
         for _ in range(2):
             self.move(guess_dmm)
-            undulation_dmm = self._geoid.undulation_dmm(self.wgs84)
+            undulation_dmm = self.geoid.undulation_dmm(self.wgs84)
             if undulation_dmm == NOT_COVERED:
                 return orthometric_dmm
-            guess_dmm += orthometric_dmm + undulation_dmm - self.wgs84[ELLIPSOIDAL_HEIGHT_DMM]
+            guess_dmm += orthometric_dmm + undulation_dmm - self.wgs84.ellipsoidal_dmm
         return guess_dmm
 
 

@@ -1,6 +1,6 @@
 """A sentence that holds a fix: reading its fields into a `Fix`, and writing it with new ones."""
 
-from .compat import TYPE_CHECKING, Words, inline, viper
+from .compat import TYPE_CHECKING, Record, Words, inline, viper
 from .counters import (
     BAD_FIELD,
     FLAGGED_VOID,
@@ -22,7 +22,7 @@ from .field import (
     length_dmm,
     read_field,
 )
-from .fix import ABSENT, Fix, Heights, is_in_range
+from .fix import ABSENT, Fix, is_in_range
 from .fixed import mul
 from .layouts import ALTITUDE, ELLIPSOIDAL_AFTER_EHT, FIX, Layout
 from .position import (
@@ -31,7 +31,7 @@ from .position import (
     FRACTION,
     LATITUDE,
     LONGITUDE,
-    TO_FRACTION,
+    Position,
     billionths_of_degree,
     set_angle,
     set_degrees,
@@ -50,20 +50,28 @@ _MAX_FEET = 80_000  # an altitude changes by 6.6 km at most, which is 21,700 ft
 _QUARTER_FEET_PER_METRE = 440346877  # Q29
 
 
-class FixSentence:
-    def __init__(self, config: "dict[str, Any]", fix: Fix, counters: Words) -> None:
+class FixSentence(Record):
+    _latitude = Field()
+    _longitude = Field()
+    _height = Field()
+    _separation = Field()
+
+    _minute_decimals = _OWN_DECIMALS
+    _degree_decimals = _OWN_DECIMALS
+    _metre_decimals = _OWN_DECIMALS
+    _zero_is_empty = False
+    _fix: Fix
+    _counters: Words
+
+    def configure(self, config: "dict[str, Any]", fix: Fix, counters: Words) -> None:
         self._fix = fix
         self._counters = counters
         self._zero_is_empty = config.get("zero_separation") == "empty"
-        self._minute_decimals = self._degree_decimals = self._metre_decimals = _OWN_DECIMALS
         if config["decimals"] is not None:
-            self._minute_decimals = decimals = min(max(0, config["decimals"]), 8)
+            decimals = min(max(0, config["decimals"]), 8)
+            self._minute_decimals = decimals
             self._degree_decimals = min(decimals + 2, 9)
             self._metre_decimals = max(1, decimals - 4)
-        self._latitude = Field()
-        self._longitude = Field()
-        self._height = Field()
-        self._separation = Field()
 
     @viper
     def convert(self, text: bytearray, sentence: Sentence, layout: Layout) -> int:
@@ -74,8 +82,8 @@ class FixSentence:
         if sentence.fields < needed:
             return BAD_FIELD
 
-        latitude: Field = self._latitude
-        longitude: Field = self._longitude
+        latitude = self._latitude
+        longitude = self._longitude
         is_void = _is_void(text, sentence, layout, latitude)
         in_latitude = read_field(text, sentence, layout.latitude, 0, latitude)
         in_longitude = read_field(text, sentence, layout.longitude, 0, longitude)
@@ -92,39 +100,37 @@ class FixSentence:
         ):
             return VOID_AND_IMPOSSIBLE if is_void else BAD_FIELD
 
-        heights: Heights = fix.heights
-        if not self._read_heights(text, sentence, layout, heights):
+        if not self._read_heights(text, sentence, layout, fix):
             return BAD_FIELD
-        has_zero_separation = heights.separation_dmm == 0
+        has_zero_separation = fix.separation_dmm == 0
         if has_zero_separation and self._zero_is_empty:
-            heights.separation_dmm = ABSENT
-        if heights.height_dmm == ABSENT:
-            fix.move(heights.last_ellipsoidal_dmm)
+            fix.separation_dmm = ABSENT
+        if fix.height_dmm == ABSENT:
+            fix.move(fix.last_ellipsoidal_dmm)
         elif layout.height_is == ALTITUDE:
             if fix.convert_altitude(layout.separation != 0) == OUT_OF_RANGE:
                 return OUT_OF_RANGE
-        elif is_in_range(heights.height_dmm - heights.antenna_dmm):
-            heights.last_ellipsoidal_dmm = heights.height_dmm - heights.antenna_dmm
-            heights.height_dmm = fix.move(heights.last_ellipsoidal_dmm)
+        elif is_in_range(fix.height_dmm - fix.antenna_dmm):
+            fix.last_ellipsoidal_dmm = fix.height_dmm - fix.antenna_dmm
+            fix.height_dmm = fix.move(fix.last_ellipsoidal_dmm)
         else:
             return OUT_OF_RANGE
 
-        counters: Words = self._counters
-        count(counters, FLAGGED_VOID, is_void)
-        count(counters, ZERO_SEPARATION, has_zero_separation)
+        if is_void:
+            count(self._counters, FLAGGED_VOID, 1)
+        if has_zero_separation:
+            count(self._counters, ZERO_SEPARATION, 1)
         return REWRITTEN
 
     @inline
-    def _read_heights(
-        self, text: bytearray, sentence: Sentence, layout: Layout, heights: Heights
-    ) -> bool:
+    def _read_heights(self, text: bytearray, sentence: Sentence, layout: Layout, fix: Fix) -> bool:
         """False if they cannot be read. What is empty is left ABSENT."""
-        heights.height_dmm = ABSENT
-        heights.separation_dmm = ABSENT
+        fix.height_dmm = ABSENT
+        fix.separation_dmm = ABSENT
         if not layout.height:
             return True
-        height: Field = self._height
-        separation: Field = self._separation
+        height = self._height
+        separation = self._separation
         skipped = 0
         if layout.height_is == ELLIPSOIDAL_AFTER_EHT:
             skipped = len("EHT")
@@ -140,30 +146,30 @@ class FixSentence:
             return True
         if in_height == TEXT or in_separation == TEXT:
             return False
-        heights.height_dmm = length_dmm(height)
+        fix.height_dmm = length_dmm(height)
         if in_separation == NUMBER:
-            heights.separation_dmm = length_dmm(separation)
+            fix.separation_dmm = length_dmm(separation)
         return True
 
     def convert_feet(self, text: bytearray, sentence: Sentence, layout: Layout) -> int:
         """PGRMZ has no position, so it moves as the last altitude did. Its "dmm" are 10^-4 feet."""
-        heights: Heights = self._fix.heights
-        height: Field = self._height
+        fix = self._fix
+        height = self._height
         if sentence.fields < layout.needed:
             return BAD_FIELD
         in_height = read_field(text, sentence, layout.height, 0, height)
         if in_height == EMPTY:
             return NO_FIX
-        if height.letter != ord("F") or heights.last_altitude_change_dmm == ABSENT:
+        if height.letter != ord("F") or fix.last_altitude_change_dmm == ABSENT:
             return LEFT_ALONE
         if in_height == TEXT:
             return BAD_FIELD
         given = length_dmm(height)
         if abs(given) > _MAX_FEET * DMM:
             return OUT_OF_RANGE
-        half_change = mul(heights.last_altitude_change_dmm << 3, _QUARTER_FEET_PER_METRE)
-        heights.height_dmm = given + ((half_change + 2) >> 1)
-        heights.separation_dmm = ABSENT
+        half_change = mul(fix.last_altitude_change_dmm << 3, _QUARTER_FEET_PER_METRE)
+        fix.height_dmm = given + ((half_change + 2) >> 1)
+        fix.separation_dmm = ABSENT
         return REWRITTEN
 
     @viper
@@ -194,8 +200,8 @@ class FixSentence:
         dst: bytearray,
         at: int,
     ) -> int:
-        target: Words = self._fix.target
-        angle: Field = self._latitude if axis == LATITUDE else self._longitude
+        target = self._fix.target
+        angle = self._latitude if axis == LATITUDE else self._longitude
         decimals = self._degree_decimals if in_degrees else self._minute_decimals
         if decimals != _OWN_DECIMALS:
             angle.decimals = decimals
@@ -210,8 +216,8 @@ class FixSentence:
         angle.is_unsigned = True
         angle.has_minutes = True
         angle.width = len("ddmm") if axis == LATITUDE else len("dddmm")
-        billionths = target[axis + TO_FRACTION] * (BILLION // FRACTION)
-        at = put_number(dst, at, target[axis], billionths, angle)
+        billionths = target.fraction[axis] * (BILLION // FRACTION)
+        at = put_number(dst, at, target.minutes[axis], billionths, angle)
         at = _copy_up_to(text, sentence, angle.letter_at, dst, at)
         sentence.copied += 1
         return put_char(dst, at, hemisphere(axis, angle.sign))
@@ -220,27 +226,27 @@ class FixSentence:
     def _put_heights(
         self, text: bytearray, sentence: Sentence, layout: Layout, dst: bytearray, at: int
     ) -> int:
-        heights: Heights = self._fix.heights
-        if heights.height_dmm == ABSENT:
+        fix = self._fix
+        if fix.height_dmm == ABSENT:
             return at
-        height: Field = self._height
+        height = self._height
         decimals = self._metre_decimals if layout.kind == FIX else _OWN_DECIMALS
         if decimals != _OWN_DECIMALS:
             height.decimals = decimals
         at = _copy_up_to(text, sentence, height.start, dst, at)
-        at = put_length(dst, at, heights.height_dmm, height)
+        at = put_length(dst, at, fix.height_dmm, height)
         sentence.copied = height.end
-        if not layout.separation or heights.separation_dmm == ABSENT:
+        if not layout.separation or fix.separation_dmm == ABSENT:
             return at
 
-        separation: Field = self._separation
-        is_filled = heights.last_separation_dmm == ABSENT
+        separation = self._separation
+        is_filled = fix.last_separation_dmm == ABSENT
         if is_filled:
             separation.width = 1
         if is_filled or decimals != _OWN_DECIMALS:
             separation.decimals = height.decimals
         at = _copy_up_to(text, sentence, separation.start, dst, at)
-        at = put_length(dst, at, heights.separation_dmm, separation)
+        at = put_length(dst, at, fix.separation_dmm, separation)
         sentence.copied = separation.end
         if is_filled and layout.has_units and separation.letter_at and not separation.letter:
             at = _copy_up_to(text, sentence, separation.letter_at, dst, at)
@@ -275,7 +281,7 @@ def _is_zero(angle: Field, layout: Layout) -> bool:
 
 
 @viper
-def _set_source(source: Words, axis: int, angle: Field, in_degrees: bool) -> bool:
+def _set_source(source: Position, axis: int, angle: Field, in_degrees: bool) -> bool:
     """False if the angle is impossible."""
     if in_degrees:
         sign = -1 if angle.sign < 0 else 1

@@ -6,7 +6,7 @@ Such code allocates nothing and gives the same bits on every runtime.
 
 from array import array
 
-from .compat import Record, Words, inline, viper
+from .compat import Record, Words, inline
 
 ONE = 1 << 29
 
@@ -31,12 +31,11 @@ _SINES: Words = array("i", [
 # fmt: on
 
 
-def words(content: "int | list[int] | tuple[int, ...]") -> Words:
+def words(content: int | list[int]) -> Words:
     """32-bit integers: these, or that many zeros."""
     return array("i", [0] * content if isinstance(content, int) else content)
 
 
-@viper
 @inline
 def mul(a: int, b: int) -> int:
     """a b / 2^29, at most 3 too small. |a| < 2^30 - 2^16 and |b| < 2^29 + 2^14.
@@ -50,7 +49,6 @@ def mul(a: int, b: int) -> int:
     )
 
 
-@viper
 @inline
 def div(a: int, b: int) -> int:
     """a 2^29 / b, to within 10. 2^28 <= b < 2^29 and |a| < 1.9 b, |a| < 2^29.
@@ -67,7 +65,7 @@ class SineAndCosine(Record):
     cos = 0
 
 
-@viper
+@inline
 def sine_and_cosine(minutes: int, fraction: int, result: SineAndCosine) -> None:
     """Of an angle of a position, in Q29 to within 6.
 

@@ -3,7 +3,7 @@
 from .addresses import UNDECIDED
 from .compat import TYPE_CHECKING, Record, Words, inline, viper
 from .counters import FRAMES, LEFT_ALONE, NO_FIX, UBX_REWRITTEN, count
-from .fixed import words
+from .fix import Fix
 from .ubx import (
     NO_POSITION,
     UBX_CHECKSUM_SIZE,
@@ -15,6 +15,8 @@ from .ubx import (
 from .writer import put_bytes
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from .strict import Strict
 
 UBX_SYNC = 0xB5
@@ -42,26 +44,27 @@ def _crc24q_of_nibble(nibble: int) -> int:
     return crc
 
 
-_CRC24Q: Words = words([_crc24q_of_nibble(nibble) for nibble in range(16)])
+_CRC24Q = [_crc24q_of_nibble(nibble) for nibble in range(16)]
 
 
-class _Search(Record):
-    """How much of an incomplete frame has been searched, so that no byte is searched twice."""
+class Frames(Record):
+    # How much of an incomplete frame has been searched, so that no byte is searched twice.
+    _searched = 0
+    _sentence_starts = 0
+    _ubx = UbxRewriter()
+    _strict: "Strict | None"
+    _counters: Words
 
-    size = 0
-    sentence_starts = 0
-
-
-class Frames:
-    def __init__(self, ubx: UbxRewriter, strict: "Strict | None", counters: Words) -> None:
-        self._ubx = ubx
+    def configure(
+        self, config: "dict[str, Any]", fix: Fix, strict: "Strict | None", counters: Words
+    ) -> None:
+        self._ubx.configure(config, fix, counters)
         self._strict = strict
         self._counters = counters
-        self._search = _Search()
 
     def forget(self) -> None:
-        search: _Search = self._search
-        search.size = search.sentence_starts = 0
+        self._searched = 0
+        self._sentence_starts = 0
 
     @viper
     def measure(self, text: bytearray, start: int, end: int, is_last: bool) -> int:
@@ -70,24 +73,23 @@ class Frames:
         if size <= 0:
             return 0 if is_last else size
         end = min(end, start + size)
-        search: _Search = self._search
-        sentence_starts = search.sentence_starts
-        for at in range(start + search.size, end - 1):
+        sentence_starts = self._sentence_starts
+        for at in range(start + self._searched, end - 1):
             if text[at] == ord("$") and ord("A") <= text[at + 1] <= ord("Z"):
                 sentence_starts += 1
         is_false = sentence_starts > _MAX_SENTENCE_STARTS
         is_incomplete = end != start + size
         if is_incomplete and not (is_false or is_last):
-            search.size = end - 1 - start
-            search.sentence_starts = sentence_starts
+            self._searched = end - 1 - start
+            self._sentence_starts = sentence_starts
             return UNDECIDED
-        search.size = 0
-        search.sentence_starts = 0
+        self._searched = 0
+        self._sentence_starts = 0
         if is_false or is_incomplete:
             return 0
         if text[start] == UBX_SYNC:
             return size if ubx_checksum(text, start, end) == _little_endian(text, end - 2) else 0
-        return 0 if _crc24q(text, start, end) else size
+        return 0 if self._crc24q(text, start, end) else size
 
     @viper
     def write(self, text: bytearray, start: int, end: int, dst: bytearray, at: int) -> int:
@@ -108,6 +110,16 @@ class Frames:
             return after
         strict.withhold(end - start)
         return at
+
+    @inline
+    def _crc24q(self, text: bytearray, start: int, end: int) -> int:
+        """0 for data that ends in its own CRC."""
+        crc = 0
+        for at in range(start, end):
+            crc ^= text[at] << 16
+            crc = (crc & 0xFFFFF) << 4 ^ _CRC24Q[crc >> 20]
+            crc = (crc & 0xFFFFF) << 4 ^ _CRC24Q[crc >> 20]
+        return crc
 
 
 @inline
@@ -134,17 +146,6 @@ def _announced_size(text: bytearray, start: int, end: int) -> int:
         return _RTCM_PAYLOAD_AT + _big_endian(text, start + 1) + _RTCM_CRC_SIZE
     size = UBX_PAYLOAD_AT + _little_endian(text, start + UBX_SIZE_AT) + UBX_CHECKSUM_SIZE
     return size if size <= MAX_FRAME_SIZE else 0
-
-
-@viper
-def _crc24q(text: bytearray, start: int, end: int) -> int:
-    """0 for data that ends in its own CRC."""
-    crc = 0
-    for at in range(start, end):
-        crc ^= text[at] << 16
-        crc = (crc & 0xFFFFF) << 4 ^ _CRC24Q[crc >> 20]
-        crc = (crc & 0xFFFFF) << 4 ^ _CRC24Q[crc >> 20]
-    return crc
 
 
 @inline

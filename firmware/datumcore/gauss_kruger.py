@@ -11,9 +11,7 @@ central meridian, in units of 9 degrees:
 import json
 
 from .compat import TYPE_CHECKING, Words
-from .field import Field
 from .position import (
-    BILLION,
     DMM,
     FRACTION,
     HALF_TURN,
@@ -24,7 +22,6 @@ from .position import (
     TURN,
 )
 from .wide import Wide, sine_of
-from .writer import put_char, put_number
 
 if TYPE_CHECKING:
     from typing import Any
@@ -45,8 +42,6 @@ class Projection:
         self._p = terms["p"]  # a row for each power of l^2, highest first; see `_series`
         self._q = terms["q"]
         self._scratch = [Wide() for _ in range(9)]
-        self._zone_field = Field()
-        self._length_field = Field(decimals=4)
         self.zone = self.x_m = self.x_dmm = self.y_m = self.y_dmm = 0
 
     def forward(self, position: Words) -> bool:
@@ -84,18 +79,6 @@ class Projection:
         self.y_m = total.metres() + self._false_y[0] + dmm // DMM + self.zone * 1_000_000
         self.y_dmm = dmm % DMM
         return True
-
-    def put(self, position: Words, dst: bytearray, at: int) -> int:
-        """Write `,zone,x,y` at `dst[at]` and return the offset after it."""
-        is_near = self.forward(position)
-        at = put_number(dst, put_char(dst, at, ord(",")), self.zone, 0, self._zone_field)
-        at = put_char(dst, at, ord(","))
-        if is_near:
-            at = put_number(dst, at, self.x_m, self.x_dmm * (BILLION // DMM), self._length_field)
-        at = put_char(dst, at, ord(","))
-        if is_near:
-            at = put_number(dst, at, self.y_m, self.y_dmm * (BILLION // DMM), self._length_field)
-        return at
 
     def _series(self, total: Wide, rows: list[list[int]], sin2: Wide, offset2: Wide) -> Wide:
         """Horner's rule twice. A row is (high, low) pairs, for the highest power of s first."""

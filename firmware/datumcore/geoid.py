@@ -6,9 +6,9 @@ no sum in `_bicubic` is more than 12 times its inputs, which stays under 2^30.
 
 from .compat import Record, Words, inline, viper
 from .counters import TILE_READ_ERROR, count
-from .fixed import mul, words
-from .position import DMM, LAT_FRACTION, LAT_MINUTES, LON_FRACTION, LON_MINUTES
-from .tile import Axis, Tile, locate
+from .fixed import mul
+from .position import AXES, DMM, LATITUDE, LONGITUDE, Position
+from .tile import DEGREE, ORIGIN, RECIPROCAL, SCALE, SPAN, STEP, SUBSTEP_BITS, Tile
 
 NOT_COVERED = -1_000_000_000
 
@@ -29,7 +29,7 @@ class _Stencil(Record):
     tile = _NOTHING
     row = 0
     column = 0
-    nodes = [0] * 21
+    nodes = [0] * 21  # then the value along each row, then the result
 
 
 @inline
@@ -85,41 +85,64 @@ def _unpack(block: bytearray, unit_dmm: int, top: int, left: int, stencil: _Sten
     return True
 
 
-class Geoid:
+class Geoid(Record):
     """The first of `tiles` that covers a position answers for it."""
 
-    def __init__(self, counters: Words) -> None:
-        self.tiles: list[Tile] = []
+    tiles: list[Tile]
+    _counters: Words
+    # A 4 x 4 stencil touches at most 2 x 2 blocks, which differ in the parity of their row and
+    # column. So a slot for each parity never evicts a block that is in use.
+    _blocks: list[bytearray]
+    _block_keys = [_NOTHING] * 4
+    _entry: bytearray
+    _stencil = _Stencil()
+    # Of the position at hand, at LATITUDE and LONGITUDE.
+    _cell = [0, 0]
+    _within = [0, 0]  # Q29
+
+    def configure(self, tiles: list[Tile], counters: Words) -> None:
+        self.tiles = tiles
         self._counters = counters
-        # A 4 x 4 stencil touches at most 2 x 2 blocks, which differ in the parity of their row
-        # and column. So a slot for each parity never evicts a block that is in use.
         self._blocks = [bytearray(_BLOCK_SIZE) for _ in range(4)]
-        self._block_keys = words([_NOTHING] * 4)
         self._entry = bytearray(3)
-        self._stencil = _Stencil()
 
     @viper
-    def undulation_dmm(self, wgs84: Words) -> int:
+    def undulation_dmm(self, wgs84: Position) -> int:
         """N in 0.1 mm at a WGS 84 position, or NOT_COVERED."""
-        stencil: _Stencil = self._stencil
-        for number in range(len(self.tiles)):
-            tile = self.tiles[number]
-            rows: Axis = tile.rows
-            columns: Axis = tile.columns
-            if locate(rows, wgs84[LAT_MINUTES], wgs84[LAT_FRACTION]) and locate(
-                columns, wgs84[LON_MINUTES], wgs84[LON_FRACTION]
-            ):
-                is_cached = stencil.row == rows.cell and stencil.column == columns.cell
-                if (is_cached and stencil.tile == number) or self._load(
-                    number, rows.cell, columns.cell
-                ):
-                    return _bicubic(stencil, rows.within, columns.within)
+        stencil = self._stencil
+        number = 0
+        for tile in self.tiles:
+            if self._locate(tile.grid, wgs84):
+                row = self._cell[LATITUDE]
+                column = self._cell[LONGITUDE]
+                is_same_cell = stencil.row == row and stencil.column == column
+                if (is_same_cell and stencil.tile == number) or self._load(number, row, column):
+                    return _bicubic(stencil, self._within[LATITUDE], self._within[LONGITUDE])
+            number += 1
         return NOT_COVERED
+
+    @inline
+    def _locate(self, grid: Words, position: Position) -> bool:
+        """Find the position's cell; False if it is outside the grid."""
+        is_inside = True
+        for axis in AXES:
+            hundredths = position.fraction[axis] * 3 // 50_000
+            rest = position.fraction[axis] * 3 - hundredths * 50_000
+            offset = position.minutes[axis] * 6000 + hundredths - grid[ORIGIN + axis]
+            offset %= 360 * DEGREE
+            if offset + (1 if rest else 0) > grid[SPAN + axis]:
+                is_inside = False
+                break
+            self._cell[axis] = offset // grid[STEP + axis]
+            offset -= self._cell[axis] * grid[STEP + axis]
+            part = (offset << SUBSTEP_BITS) + (rest << SUBSTEP_BITS) // 50_000
+            self._within[axis] = mul(part << grid[SCALE + axis], grid[RECIPROCAL + axis]) << 1
+        return is_inside
 
     def _load(self, number: int, row: int, column: int) -> bool:
         """Fill the stencil for a cell of a tile. False if it has a gap or cannot be read."""
         tile = self.tiles[number]
-        stencil: _Stencil = self._stencil
+        stencil = self._stencil
         stencil.tile = _NOTHING
         for block_row in range(row >> 3, ((row + 3) >> 3) + 1):
             for block_column in range(column >> 3, ((column + 3) >> 3) + 1):

@@ -1,5 +1,6 @@
 """The sentences that the bridge knows, and which field holds what. Field 0 means "none"."""
 
+from .addresses import address_table
 from .compat import Record
 
 # Kinds of sentence.
@@ -48,7 +49,7 @@ _GLL = Layout(has_talker=True, needed=4, time=5, latitude=1, longitude=3,
 _WAYPOINT = Layout(kind=OTHER_POSITION, latitude=2)
 
 # The commonest come first. A closing H is the second antenna of a Unicore receiver.
-LAYOUTS = (
+_KNOWN = (
     (b"$--GGA,", _GGA), (b"$--RMC,", _RMC), (b"$--GLL,", _GLL), (b"$--GNS,", _GNS),
     (b"$--GGAH,", _GGA), (b"$--RMCH,", _RMC), (b"$--GLLH,", _GLL), (b"$--GNSH,", _GNS),
     (b"$PUBX,00,",
@@ -86,3 +87,7 @@ LAYOUTS = (
     (b"$PTNL,PJK,", Layout(kind=OTHER_POSITION, latitude=4)),
 )
 # fmt: on
+
+ADDRESSES = address_table([address for address, _ in _KNOWN])
+LAYOUTS = tuple([layout for _, layout in _KNOWN] + [Layout(kind=POSITIONLESS)])  # in that order
+POSITIONLESS_ROW = len(_KNOWN)

@@ -4,21 +4,19 @@ An angle is minutes + fraction / 10^8 minutes of arc, north and east positive. T
 negative: a quarter of a minute south is (-1, 75_000_000).
 """
 
-from .compat import Words, inline, viper
+from .compat import Record, Words, inline, viper
 from .fixed import words
 
+# A position as users' code holds it: five words.
 LAT_MINUTES = 0
 LAT_FRACTION = 1
 LON_MINUTES = 2
 LON_FRACTION = 3
 ELLIPSOIDAL_HEIGHT_DMM = 4
-POSITION_SIZE = 5
 
-# For code that serves both angles: an angle's fraction is at position[axis + TO_FRACTION].
-LATITUDE = LAT_MINUTES
-LONGITUDE = LON_MINUTES
-AXES = range(LATITUDE, LONGITUDE + 1, LONGITUDE - LATITUDE)
-TO_FRACTION = LAT_FRACTION - LAT_MINUTES
+LATITUDE = 0
+LONGITUDE = 1
+AXES = range(2)
 
 FRACTION = 100_000_000  # parts of a minute of arc; one part is 0.019 mm on the ground
 BILLION = 1_000_000_000
@@ -33,23 +31,51 @@ _PARTS_IN_BILLIONTH = 6
 
 
 def new_position() -> Words:
-    return words(POSITION_SIZE)
+    return words(5)
+
+
+class Position(Record):
+    minutes = [0, 0]  # at LATITUDE and LONGITUDE
+    fraction = [0, 0]
+    ellipsoidal_dmm = 0
+
+
+def export_angles(position: Position, five_words: Words) -> None:
+    five_words[LAT_MINUTES] = position.minutes[LATITUDE]
+    five_words[LAT_FRACTION] = position.fraction[LATITUDE]
+    five_words[LON_MINUTES] = position.minutes[LONGITUDE]
+    five_words[LON_FRACTION] = position.fraction[LONGITUDE]
+
+
+def import_angles(five_words: Words, position: Position) -> None:
+    position.minutes[LATITUDE] = five_words[LAT_MINUTES]
+    position.fraction[LATITUDE] = five_words[LAT_FRACTION]
+    position.minutes[LONGITUDE] = five_words[LON_MINUTES]
+    position.fraction[LONGITUDE] = five_words[LON_FRACTION]
 
 
 @inline
-def set_angle(position: Words, axis: int, minutes: int, fraction: int) -> bool:
+def copy_position(source: Position, target: Position) -> None:
+    for axis in AXES:
+        target.minutes[axis] = source.minutes[axis]
+        target.fraction[axis] = source.fraction[axis]
+    target.ellipsoidal_dmm = source.ellipsoidal_dmm
+
+
+@inline
+def set_angle(position: Position, axis: int, minutes: int, fraction: int) -> bool:
     """`fraction` may have either sign. False if the angle is past the pole or 180 degrees."""
     carry = fraction // FRACTION
     minutes += carry
     fraction -= carry * FRACTION
-    position[axis] = minutes
-    position[axis + TO_FRACTION] = fraction
+    position.minutes[axis] = minutes
+    position.fraction[axis] = fraction
     limit = QUARTER_TURN if axis == LATITUDE else HALF_TURN
     return -limit <= minutes < limit or (minutes == limit and fraction == 0)
 
 
 @viper
-def set_degrees(position: Words, axis: int, degrees: int, billionths: int) -> bool:
+def set_degrees(position: Position, axis: int, degrees: int, billionths: int) -> bool:
     """As `set_angle`."""
     if abs(degrees) > 360:
         return False
@@ -59,16 +85,16 @@ def set_degrees(position: Words, axis: int, degrees: int, billionths: int) -> bo
 
 
 @inline
-def whole_degrees(position: Words, axis: int) -> int:
+def whole_degrees(position: Position, axis: int) -> int:
     """Rounded down."""
-    return position[axis] // 60
+    return position.minutes[axis] // 60
 
 
 @viper
-def billionths_of_degree(position: Words, axis: int) -> int:
+def billionths_of_degree(position: Position, axis: int) -> int:
     """What the angle has over `whole_degrees`, to nearest: 0 to 10^9."""
-    minutes = position[axis] % 60
+    minutes = position.minutes[axis] % 60
     steps = minutes // 3
-    fraction = (minutes - 3 * steps) * FRACTION + position[axis + TO_FRACTION]
+    fraction = (minutes - 3 * steps) * FRACTION + position.fraction[axis]
     rest = (fraction + _PARTS_IN_BILLIONTH // 2) // _PARTS_IN_BILLIONTH
     return steps * _BILLIONTHS_IN_3_MINUTES + rest

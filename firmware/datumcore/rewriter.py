@@ -1,7 +1,7 @@
 """What goes out for one whole sentence: its conversion, itself, or nothing."""
 
 from .added import AddedSentences
-from .compat import TYPE_CHECKING, Words, viper
+from .compat import TYPE_CHECKING, Record, Words, inline
 from .counters import (
     BAD_CHECKSUM,
     DTM_CONFLICT,
@@ -31,19 +31,28 @@ _DROPPED = -3
 _DATUM_FIELD = 1
 
 
-class Rewriter:
-    def __init__(
+class Rewriter(Record):
+    _fix_sentence = FixSentence()
+    added = AddedSentences()
+    _datum_names = DatumNames()
+    _field = Field()
+    _drops_dtm = False
+    _is_strict = False
+    _strict: "Strict | None"
+    _counters: Words
+
+    def configure(
         self, config: "dict[str, Any]", fix: Fix, strict: "Strict | None", counters: Words
     ) -> None:
+        self._is_strict = bool(strict)
         self._strict = strict
         self._counters = counters
-        self._fix_sentence = FixSentence(config, fix, counters)
-        self.added = AddedSentences(config, fix, counters)
-        self._datum_names = DatumNames(config["source_code"])
         self._drops_dtm = config["drops_dtm"]
-        self._field = Field()
+        self._fix_sentence.configure(config, fix, counters)
+        self.added.configure(config, fix, counters)
+        self._datum_names.configure(config["source_code"])
 
-    @viper
+    @inline
     def write(
         self, text: bytearray, sentence: Sentence, layout: Layout, dst: bytearray, at: int
     ) -> int:
@@ -58,11 +67,10 @@ class Rewriter:
             outcome = fix_sentence.convert_feet(text, sentence, layout)
         elif layout.kind != POSITIONLESS:
             outcome = self._examine(text, sentence, layout)
-        counters: Words = self._counters
         if outcome >= 0:
-            count(counters, outcome, 1)
+            count(self._counters, outcome, 1)
         elif outcome == VOID_AND_IMPOSSIBLE:
-            count(counters, NO_FIX, 1)
+            count(self._counters, NO_FIX, 1)
 
         has_prefix = sentence.prefix >= TAG_BLOCK
         if outcome == REWRITTEN:
@@ -75,11 +83,11 @@ class Rewriter:
             if has_prefix and has_ending(sentence):
                 at = put_ending(dst, at, text, sentence)
             return at
-        elif self._strict and self._withholds(text, sentence, outcome):
+        elif self._is_strict and self._withholds(text, sentence, outcome):
             return at
         else:
             at = put_bytes(dst, at, text, sentence.start, sentence.end)
-        if self._strict and not has_ending(sentence):
+        if self._is_strict and not has_ending(sentence):
             at = put_ending(dst, at, text, sentence)
         return at
 

@@ -14,19 +14,9 @@ formulas of GOST R 51794 (23), this keeps the higher orders, and so it holds at 
 Valid everywhere from -1 km to 100 km; docs/performance.md has the measured error.
 """
 
-from .compat import Words, inline, viper
-from .fixed import ONE, SineAndCosine, div, mul, sine_and_cosine, words
-from .position import (
-    ELLIPSOIDAL_HEIGHT_DMM,
-    FRACTION,
-    HALF_TURN,
-    LAT_FRACTION,
-    LAT_MINUTES,
-    LON_FRACTION,
-    LON_MINUTES,
-    QUARTER_TURN,
-    TURN,
-)
+from .compat import Record, inline, viper
+from .fixed import ONE, SineAndCosine, div, mul, sine_and_cosine
+from .position import AXES, FRACTION, HALF_TURN, LATITUDE, LONGITUDE, QUARTER_TURN, TURN, Position
 
 _RADIUS_BITS = 12  # a radius unit is 2^12 displacement units
 _QUARTERS = 400_000_000  # angles are summed in quarters of a fraction, then rounded
@@ -51,24 +41,39 @@ _ROWS = 7
 _ROW_SIZE = 4
 _SOURCE_E2 = _ROWS * _ROW_SIZE
 
-# Scratch.
-_VALUES: Words = words(_ROWS)
-_LATITUDE = SineAndCosine()
-_LONGITUDE = SineAndCosine()
+
+class Shift(Record):
+    is_needed = False
+    terms = [0] * (_SOURCE_E2 + 1)
 
 
-def load_shift(terms: list[int]) -> Words:
-    if len(terms) != _SOURCE_E2 + 1:  # viper would read past the end
+class Workroom(Record):
+    """Room to work a shift in."""
+
+    values = [0] * _ROWS
+    latitude = SineAndCosine()
+    longitude = SineAndCosine()
+
+
+def load_shift(shift: Shift, terms: list[int]) -> None:
+    if len(terms) != _SOURCE_E2 + 1:
         raise ValueError
-    return words(terms)
+    for index in range(len(terms)):
+        shift.terms[index] = int(terms[index])
+    shift.is_needed = True
 
 
 @viper
-def _evaluate(shift: Words, first_row: int, last_row: int, x: int, y: int, z: int) -> None:
+def _evaluate(
+    shift: Shift, room: Workroom, first_row: int, last_row: int, x: int, y: int, z: int
+) -> None:
     for row in range(first_row, last_row + 1):
         at = _ROW_SIZE * row
-        _VALUES[row] = (
-            shift[at] + mul(shift[at + 1], x) + mul(shift[at + 2], y) + mul(shift[at + 3], z)
+        room.values[row] = (
+            shift.terms[at]
+            + mul(shift.terms[at + 1], x)
+            + mul(shift.terms[at + 2], y)
+            + mul(shift.terms[at + 3], z)
         )
 
 
@@ -77,71 +82,73 @@ def _to_dmm(displacement: int) -> int:
     return (mul(displacement, _SIXTEENTH_DMM_PER_UNIT) + 10) >> 4
 
 
-def displacement_dmm(shift: Words, axis: int, xyz: Words) -> int:
-    """Along X, Y or Z, as `axis` is 0, 1 or 2."""
-    _evaluate(shift, axis, axis, xyz[_DX], xyz[_DY], xyz[_DZ])
-    return _to_dmm(_VALUES[axis])
+def displacement_dmm(shift: Shift, room: Workroom, along: int, x: int, y: int, z: int) -> int:
+    """Along X, Y or Z, as `along` is 0, 1 or 2."""
+    _evaluate(shift, room, along, along, x, y, z)
+    return _to_dmm(room.values[along])
 
 
 @viper
-def apply_shift(shift: Words, source: Words, target: Words) -> None:
-    """Write the shifted `source` position into `target`, which may be the same one."""
-    latitude: SineAndCosine = _LATITUDE
-    longitude: SineAndCosine = _LONGITUDE
-    sine_and_cosine(source[LAT_MINUTES], source[LAT_FRACTION], latitude)
-    sine_and_cosine(source[LON_MINUTES], source[LON_FRACTION], longitude)
+def apply_shift(shift: Shift, room: Workroom, source: Position, target: Position) -> None:
+    """Write the shifted `source` position into `target`."""
+    latitude = room.latitude
+    longitude = room.longitude
+    for axis in AXES:
+        result = latitude if axis == LATITUDE else longitude
+        sine_and_cosine(source.minutes[axis], source.fraction[axis], result)
     sin_lat = latitude.sin
     cos_lat = latitude.cos
     sin2 = mul(sin_lat, sin_lat)
     sin4 = mul(sin2, sin2)
-    _evaluate(shift, _SOURCE_N, _NORTH, sin2, sin4, (sin4 >> 15) * (sin2 >> 14))  # its term is tiny
+    sin6 = (sin4 >> 15) * (sin2 >> 14)  # its term is tiny
+    _evaluate(shift, room, _SOURCE_N, _NORTH, sin2, sin4, sin6)
 
     # GOST (1), good to a few centimetres, then (20) less the identity.
-    height = source[ELLIPSOIDAL_HEIGHT_DMM] // 625 << 2
-    radius = _VALUES[_SOURCE_N] + height
+    height = source.ellipsoidal_dmm // 625 << 2
+    radius = room.values[_SOURCE_N] + height
     axial = mul(radius, cos_lat)  # the distance from the polar axis
-    z = mul(radius - mul(_VALUES[_SOURCE_N], shift[_SOURCE_E2]), sin_lat)
-    _evaluate(shift, _DX, _DZ, mul(axial, longitude.cos), mul(axial, longitude.sin), z)
+    z = mul(radius - mul(room.values[_SOURCE_N], shift.terms[_SOURCE_E2]), sin_lat)
+    _evaluate(shift, room, _DX, _DZ, mul(axial, longitude.cos), mul(axial, longitude.sin), z)
 
     # Across the meridian plane.
-    dx = _VALUES[_DX]
-    dy = _VALUES[_DY]
+    dx = room.values[_DX]
+    dy = room.values[_DY]
     outward = mul(dx, longitude.cos) + mul(dy, longitude.sin)
     east = mul(dy, longitude.cos) - mul(dx, longitude.sin)
-    lat_minutes = source[LAT_MINUTES]
-    target[LON_MINUTES] = source[LON_MINUTES]
-    target[LON_FRACTION] = source[LON_FRACTION]
+    lat_minutes = source.minutes[LATITUDE]
+    target.minutes[LONGITUDE] = source.minutes[LONGITUDE]
+    target.fraction[LONGITUDE] = source.fraction[LONGITUDE]
     if lat_minutes > -_POLAR_MINUTES and lat_minutes < _POLAR_MINUTES:
         outward += _turn_east(target, axial + (outward >> _RADIUS_BITS), _RADIUS_BITS, east)
     else:
         outward = _turn_near_pole(source, target, radius, ONE - sin2, outward, east)
 
     # Within the meridian plane, about the centre of curvature of the target's meridian.
-    dz = _VALUES[_DZ]
-    north = mul(dz + mul(_VALUES[_NORTH], sin_lat), cos_lat) - mul(outward, sin_lat)
-    up = mul(dz, sin_lat) + mul(outward, cos_lat) + _VALUES[_UP]
-    radius = _VALUES[_TARGET_M] + height + (up >> _RADIUS_BITS)
+    dz = room.values[_DZ]
+    north = mul(dz + mul(room.values[_NORTH], sin_lat), cos_lat) - mul(outward, sin_lat)
+    up = mul(dz, sin_lat) + mul(outward, cos_lat) + room.values[_UP]
+    radius = room.values[_TARGET_M] + height + (up >> _RADIUS_BITS)
     radius += (north >> 15) * ((sin_lat >> 15) * (cos_lat >> 14) >> 15) // 204_000  # M at mid-arc
     angle = div(north, radius)  # Q41 radians
     up += (angle + 0x4000 >> 15) * (north + 0x4000 >> 15) >> _RADIUS_BITS  # chord against arc
-    target[ELLIPSOIDAL_HEIGHT_DMM] = source[ELLIPSOIDAL_HEIGHT_DMM] + _to_dmm(up)
+    target.ellipsoidal_dmm = source.ellipsoidal_dmm + _to_dmm(up)
 
-    lat_fraction = source[LAT_FRACTION] + ((mul(angle, _QUARTERS_PER_Q41_RADIAN) + 3) >> 2)
+    lat_fraction = source.fraction[LATITUDE] + ((mul(angle, _QUARTERS_PER_Q41_RADIAN) + 3) >> 2)
     lat_minutes += lat_fraction // FRACTION
     lat_fraction %= FRACTION
     if lat_minutes >= QUARTER_TURN or lat_minutes < -QUARTER_TURN:  # only by rounding
         lat_minutes = QUARTER_TURN if lat_minutes > 0 else -QUARTER_TURN
         lat_fraction = 0
-    target[LAT_MINUTES] = lat_minutes
-    target[LAT_FRACTION] = lat_fraction
+    target.minutes[LATITUDE] = lat_minutes
+    target.fraction[LATITUDE] = lat_fraction
 
 
 def _turn_near_pole(
-    source: Words, target: Words, radius: int, cos2: int, outward: int, east: int
+    source: Position, target: Position, radius: int, cos2: int, outward: int, east: int
 ) -> int:
     """`_turn_east`, where cos B has too few significant bits. Returns the new `outward`."""
-    minutes = QUARTER_TURN + source[LAT_MINUTES]  # to the nearer pole
-    fraction = source[LAT_FRACTION]
+    minutes = QUARTER_TURN + source.minutes[LATITUDE]  # to the nearer pole
+    fraction = source.fraction[LATITUDE]
     if minutes > QUARTER_TURN:
         minutes = HALF_TURN - 1 - minutes
         fraction = FRACTION - fraction
@@ -165,7 +172,7 @@ def _turn_near_pole(
                 across = mul(y, _ROOT_HALF)
                 x = along + side * across
                 y = across - side * along
-                target[LON_MINUTES] += side * (QUARTER_TURN // 2)
+                target.minutes[LONGITUDE] += side * (QUARTER_TURN // 2)
         if x <= 0 or abs(y) > x >> 1:  # on the axis to within rounding: any longitude is right
             x = 1
             y = 0
@@ -191,7 +198,7 @@ def _series(total: int, tangent: int, is_bulge: bool) -> int:
 
 
 @viper
-def _turn_east(position: Words, x: int, scale: int, east: int) -> int:
+def _turn_east(position: Position, x: int, scale: int, east: int) -> int:
     """Move the longitude of a point that is x * 2^`scale` displacement units off the axis.
 
     Returns how much further from the axis that takes it. 0 < x < 2^29, and `east` is at most half
@@ -223,8 +230,8 @@ def _turn_east(position: Words, x: int, scale: int, east: int) -> int:
         if quarters >= _QUARTERS:
             quarters -= _QUARTERS
             turned += 1
-    fraction = position[LON_FRACTION] + ((quarters + 2) >> 2)
-    turned += position[LON_MINUTES] + fraction // FRACTION
-    position[LON_MINUTES] = (turned + HALF_TURN) % TURN - HALF_TURN
-    position[LON_FRACTION] = fraction % FRACTION
+    fraction = position.fraction[LONGITUDE] + ((quarters + 2) >> 2)
+    turned += position.minutes[LONGITUDE] + fraction // FRACTION
+    position.minutes[LONGITUDE] = (turned + HALF_TURN) % TURN - HALF_TURN
+    position.fraction[LONGITUDE] = fraction % FRACTION
     return mul(mul(east, tangent), bulge)

@@ -3,7 +3,6 @@
 from .addresses import address_table, find_address
 from .compat import TYPE_CHECKING, Words
 from .counters import WITHHELD, WITHHELD_BYTES, count
-from .layouts import POSITIONLESS, Layout
 
 if TYPE_CHECKING:
     from typing import Any
@@ -14,7 +13,6 @@ class Strict:
         self._counters = counters
         sentences = [text.encode() for text in config["sentences"]]
         self.addresses = address_table(sentences + [bytes(head) for head in config["frames"]])
-        self.layout = Layout(kind=POSITIONLESS)  # of the sentences that only `addresses` names
 
     def passes(self, text: bytearray, start: int, end: int) -> bool:
         return find_address(self.addresses, text, start, end) >= 0

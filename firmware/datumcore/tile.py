@@ -1,52 +1,37 @@
-"""Opening a geoid tile, and finding a position's cell in it. docs/tiles.md has the format."""
+"""Opening and checking a geoid tile. docs/tiles.md has the format."""
 
 import struct
 from binascii import crc32
 
-from .compat import Record, viper
-from .fixed import ONE, div, mul
+from .compat import Words
+from .fixed import ONE, div, words
+from .position import LATITUDE, LONGITUDE
 
 _VERSION = 1
 _HEADER_SIZE = 48
-_DEGREE = 360_000  # a tile's angles are in 0.01 arcsecond
-_SUBSTEP_BITS = 7  # positions are taken to 2^-7 of that, 2.4 mm; 10 degrees are then < 2^29
+DEGREE = 360_000  # a tile's angles are in 0.01 arcsecond
+SUBSTEP_BITS = 7  # positions are taken to 2^-7 of that, 2.4 mm; 10 degrees are then < 2^29
+
+# `Tile.grid`. Add LATITUDE to an index for the rows' value, and LONGITUDE for the columns'.
+ORIGIN = 0
+STEP = 2
+SPAN = 4
+SCALE = 6  # shifts a step into 2^28 to 2^29
+RECIPROCAL = 8  # 2^57 over that
+_GRID_SIZE = 10
 
 
-class Axis(Record):
-    """A tile's rows, or its columns."""
-
-    origin = 0
-    step = 0
-    span = 0
-    scale = 0  # shifts a step into 2^28 to 2^29
-    reciprocal = 0  # 2^57 over that
-    # What `locate` finds.
-    cell = 0
-    within = 0  # Q29
-
-
-@viper
-def locate(axis: Axis, minutes: int, fraction: int) -> bool:
-    """Find an angle's cell; False if it is outside the grid."""
-    hundredths = fraction * 3 // 50_000
-    rest = fraction * 3 - hundredths * 50_000
-    offset = (minutes * 6000 + hundredths - axis.origin) % (360 * _DEGREE)
-    if offset + (1 if rest else 0) > axis.span:
-        return False
-    axis.cell = offset // axis.step
-    part = (offset - axis.cell * axis.step << _SUBSTEP_BITS) + (rest << _SUBSTEP_BITS) // 50_000
-    axis.within = mul(part << axis.scale, axis.reciprocal) << 1
-    return True
-
-
-def _new_axis(origin: int, step: int, cells: int) -> Axis:
-    if not (100 <= step <= 10 * _DEGREE and max(step * cells, abs(origin)) <= 380 * _DEGREE):
+def _describe_axis(grid: Words, axis: int, origin: int, step: int, cells: int) -> None:
+    if not (100 <= step <= 10 * DEGREE and max(step * cells, abs(origin)) <= 380 * DEGREE):
         raise ValueError("is corrupt")
-    scale = 0
-    while step << (_SUBSTEP_BITS + scale) < ONE >> 1:
-        scale += 1
-    reciprocal = min(ONE, div(ONE >> 1, step << (_SUBSTEP_BITS + scale)))
-    return Axis(origin=origin, step=step, span=step * cells, scale=scale, reciprocal=reciprocal)
+    grid[ORIGIN + axis] = origin
+    grid[STEP + axis] = step
+    grid[SPAN + axis] = step * cells
+    scaled = step << SUBSTEP_BITS
+    while scaled < ONE >> 1:
+        scaled <<= 1
+        grid[SCALE + axis] += 1
+    grid[RECIPROCAL + axis] = min(ONE, div(ONE >> 1, scaled))
 
 
 class Tile:
@@ -83,8 +68,9 @@ class Tile:
             crc = crc32(chunk, crc)
             left -= len(chunk)
 
-        self.rows = _new_axis(south, lat_step, rows)
-        self.columns = _new_axis(west, lon_step, columns)
+        self.grid = words(_GRID_SIZE)
+        _describe_axis(self.grid, LATITUDE, south, lat_step, rows)
+        _describe_axis(self.grid, LONGITUDE, west, lon_step, columns)
         self.blocks_per_row: int = (columns + 11) >> 3
         self.unit_dmm: int = unit
         self.directory: int = directory

@@ -1,6 +1,6 @@
 """Rewriting the position in a UBX frame, in place. docs/stream.md has the table and the rules."""
 
-from .compat import Record, Words, inline, viper
+from .compat import TYPE_CHECKING, Record, Words, inline, viper
 from .counters import (
     BAD_FIELD,
     FLAGGED_VOID,
@@ -10,8 +10,7 @@ from .counters import (
     UBX_REWRITTEN,
     count,
 )
-from .fix import ABSENT, MAX_ALTITUDE_DMM, Fix, Heights, is_in_range
-from .fixed import words
+from .fix import ABSENT, MAX_ALTITUDE_DMM, Fix, is_in_range
 from .position import (
     AXES,
     LATITUDE,
@@ -19,7 +18,10 @@ from .position import (
     set_degrees,
     whole_degrees,
 )
-from .xyz import Y, Z, add_displacement, is_near_earth
+from .xyz import XYZ, Xyz, Y, Z
+
+if TYPE_CHECKING:
+    from typing import Any
 
 NO_POSITION = -1  # an outcome, besides the counters
 
@@ -51,27 +53,29 @@ _HIGH_IN_DEGREE = 10_000_000 >> _LOW_BITS
 
 
 class _Message(Record):
-    """Offsets in the payload; 0 means "none"."""
-
+    kind = _NAV
+    id = 0
+    # Of the payload; 0 means "none".
     size = 0
     older_size = 0
     position = 0
     fine = 0
-    is_xyz = False
     flags = 0
     void_bit = 0  # the fix is void if bit 0 of the flags has this value
+    is_xyz = False
 
 
-_MESSAGES = {
-    _NAV << 8 | 0x02: _Message(size=28, position=4),  # POSLLH
-    _NAV << 8 | 0x07: _Message(size=92, older_size=84, position=24, flags=21),  # PVT
-    _NAV << 8 | 0x14: _Message(size=36, position=8, fine=24, flags=3, void_bit=1),  # HPPOSLLH
-    _NAV << 8 | 0x17: _Message(size=116, position=28, flags=25),  # PVAT
-    _HNR << 8 | 0x00: _Message(size=72, position=20, flags=17),  # PVT
-    _NAV << 8 | 0x01: _Message(size=20, position=4, is_xyz=True),  # POSECEF
-    _NAV << 8 | 0x06: _Message(size=52, position=12, is_xyz=True, flags=11),  # SOL
-    _NAV << 8 | 0x13: _Message(size=28, position=8, fine=20, is_xyz=True, flags=23, void_bit=1),
-}  # the last is HPPOSECEF
+_MESSAGES = (
+    _Message(id=0x07, size=92, older_size=84, position=24, flags=21),  # PVT
+    _Message(id=0x02, size=28, position=4),  # POSLLH
+    _Message(id=0x14, size=36, position=8, fine=24, flags=3, void_bit=1),  # HPPOSLLH
+    _Message(id=0x17, size=116, position=28, flags=25),  # PVAT
+    _Message(kind=_HNR, id=0x00, size=72, position=20, flags=17),  # PVT
+    _Message(id=0x01, size=20, position=4, is_xyz=True),  # POSECEF
+    _Message(id=0x06, size=52, position=12, flags=11, is_xyz=True),  # SOL
+    _Message(id=0x13, size=28, position=8, fine=20, flags=23, void_bit=1, is_xyz=True),  # HPPOSECEF
+)
+_MESSAGE_COUNT = len(_MESSAGES)
 
 
 class _Numbers(Record):
@@ -92,29 +96,34 @@ def ubx_checksum(frame: bytearray, start: int, end: int) -> int:
     return first & 0xFF | (second & 0xFF) << 8
 
 
-class UbxRewriter:
-    def __init__(self, is_kept: bool, fix: Fix, counters: Words) -> None:
-        self._is_kept = is_kept
+class UbxRewriter(Record):
+    _numbers = _Numbers()
+    _xyz = Xyz()
+    _is_kept = False
+    _fix: Fix
+    _counters: Words
+
+    def configure(self, config: "dict[str, Any]", fix: Fix, counters: Words) -> None:
+        self._is_kept = config.get("ubx") == "keep"
         self._fix = fix
         self._counters = counters
-        self._numbers = _Numbers()
-        self._xyz_cm = words(3)
-        self._xyz_dmm = words(3)
 
     @viper
     def rewrite(self, frame: bytearray, start: int, end: int) -> int:
         """UBX_REWRITTEN; or, with frame[start:end] untouched, NO_POSITION or a fault's counter."""
-        kind = frame[start + UBX_CLASS_AT]
-        found = _MESSAGES.get((_NAV if kind == _NAV2 else kind) << 8 | frame[start + _ID_AT])
-        if not found:
-            return NO_POSITION
-        message: _Message = found
+        kind = _NAV if frame[start + UBX_CLASS_AT] == _NAV2 else frame[start + UBX_CLASS_AT]
+        row = 0
+        while _MESSAGES[row].id != frame[start + _ID_AT] or _MESSAGES[row].kind != kind:
+            row += 1
+            if row == _MESSAGE_COUNT:
+                return NO_POSITION
+        message = _MESSAGES[row]
         payload = start + UBX_PAYLOAD_AT
         size = end - UBX_CHECKSUM_SIZE - payload
         if self._is_kept or not size or (size != message.size and size != message.older_size):
             return LEFT_ALONE
 
-        numbers: _Numbers = self._numbers
+        numbers = self._numbers
         numbers.main_at = payload + message.position
         numbers.fine_at = payload + message.fine if message.fine else 0
         outcome: int = 0
@@ -127,8 +136,7 @@ class UbxRewriter:
             frame[end - 2] = checksum & 0xFF
             frame[end - 1] = checksum >> 8
             if message.flags and frame[payload + message.flags] & 1 == message.void_bit:
-                counters: Words = self._counters
-                count(counters, FLAGGED_VOID, 1)
+                count(self._counters, FLAGGED_VOID, 1)
         return outcome
 
     @inline
@@ -151,22 +159,21 @@ class UbxRewriter:
         if not is_possible:
             return BAD_FIELD
 
-        heights: Heights = fix.heights
         ellipsoidal_dmm = _read_height_dmm(frame, numbers, _ELLIPSOIDAL_NUMBER)
         sea_level_dmm = _read_height_dmm(frame, numbers, _SEA_LEVEL_NUMBER)
         if ellipsoidal_dmm == ABSENT or sea_level_dmm == ABSENT:
             return OUT_OF_RANGE
-        ellipsoidal_dmm -= heights.antenna_dmm
+        ellipsoidal_dmm -= fix.antenna_dmm
         if not is_in_range(ellipsoidal_dmm - _read_fine(frame, numbers, _ELLIPSOIDAL_NUMBER)):
             return OUT_OF_RANGE
-        heights.last_ellipsoidal_dmm = ellipsoidal_dmm
+        fix.last_ellipsoidal_dmm = ellipsoidal_dmm
         _write_height(frame, numbers, _ELLIPSOIDAL_NUMBER, fix.move(ellipsoidal_dmm))
         orthometric_dmm = fix.orthometric_dmm()
         if orthometric_dmm == ABSENT:
-            orthometric_dmm = sea_level_dmm - heights.antenna_dmm
+            orthometric_dmm = sea_level_dmm - fix.antenna_dmm
         _write_height(frame, numbers, _SEA_LEVEL_NUMBER, orthometric_dmm)
 
-        target: Words = fix.target
+        target = fix.target
         for axis in AXES:
             which = _LATITUDE_NUMBER if axis == LATITUDE else _LONGITUDE_NUMBER
             high = whole_degrees(target, axis) * _HIGH_IN_DEGREE
@@ -174,19 +181,18 @@ class UbxRewriter:
         return UBX_REWRITTEN
 
     def _rewrite_xyz(self, frame: bytearray, numbers: _Numbers) -> int:
-        xyz_cm = self._xyz_cm
-        xyz_dmm = self._xyz_dmm
-        for which in range(len(xyz_cm)):
-            xyz_cm[which] = _read_main(frame, numbers, which)
-            xyz_dmm[which] = _read_fine(frame, numbers, which)
-        if not (xyz_cm[Y] or xyz_cm[Z] or xyz_dmm[Y] or xyz_dmm[Z]):
+        xyz = self._xyz
+        for which in XYZ:
+            xyz.cm[which] = _read_main(frame, numbers, which)
+            xyz.dmm[which] = _read_fine(frame, numbers, which)
+        if not (xyz.cm[Y] or xyz.cm[Z] or xyz.dmm[Y] or xyz.dmm[Z]):
             return NO_FIX
-        if not is_near_earth(xyz_cm):
+        if not xyz.is_near_earth():
             return OUT_OF_RANGE
-        add_displacement(self._fix, xyz_cm, xyz_dmm)
-        for which in range(len(xyz_cm)):
-            rest_dmm = (xyz_cm[which] & _LOW_MASK) * _FINE_IN_CM + xyz_dmm[which]
-            _write(frame, numbers, which, xyz_cm[which] >> _LOW_BITS, rest_dmm, _FINE_IN_CM)
+        xyz.move(self._fix)
+        for which in XYZ:
+            rest_dmm = (xyz.cm[which] & _LOW_MASK) * _FINE_IN_CM + xyz.dmm[which]
+            _write(frame, numbers, which, xyz.cm[which] >> _LOW_BITS, rest_dmm, _FINE_IN_CM)
         return UBX_REWRITTEN
 
 

@@ -52,7 +52,15 @@ _PRELUDE = """
 from __future__ import annotations
 from types import SimpleNamespace
 from tests.firmware.cores import CheckedPointer as ptr8, CheckedPointer as ptr32
-micropython = SimpleNamespace(viper=lambda function: function)
+
+
+def viper(function):
+    if "state_pointer" not in function.__annotations__:
+        return function
+    return lambda state, *others: function(ptr32(state), *others)
+
+
+micropython = SimpleNamespace(viper=viper)
 """
 
 

@@ -1,4 +1,4 @@
-"""Paste `@inline` functions into their callers. On a Pico a call costs some 500 cycles."""
+"""Paste `@inline` functions into their callers. On a Pico a call costs some 900 cycles."""
 
 import ast
 import copy
@@ -10,6 +10,7 @@ from datumlink.compiler._syntax import (
     body_nodes,
     declared_types,
     name_of,
+    target_of,
     type_name,
 )
 
@@ -24,7 +25,6 @@ def max(a: int, b: int) -> int: return b if a < b else a
 
 
 def paste_calls(function: ast.FunctionDef, callees: Callees) -> None:
-    """A method among `callees` is pasted where it is called on `self`."""
     function.body = _Inliner(callees, declared_types(function)).block(function.body)
 
 
@@ -69,15 +69,13 @@ class _Inliner(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
-        name, given = name_of(node.func), node.args
-        if isinstance(node.func, ast.Attribute) and name_of(node.func.value) == "self":
-            name, given = node.func.attr, [node.func.value, *given]
+        name = name_of(node.func)
         if name not in self._callees:
             return node
         callee = copy.deepcopy(self._callees[name])
         paste_calls(callee, self._callees)
         self._calls += 1
-        arguments = dict(zip((a.arg for a in callee.args.args), given, strict=True))
+        arguments = dict(zip((a.arg for a in callee.args.args), node.args, strict=True))
         suffix = f"_{name}{self._calls}"
         callee.body = [statement for statement in callee.body if not _does_nothing(statement)]
         match callee.body:
@@ -109,7 +107,7 @@ class _Inliner(ast.NodeTransformer):
         """Put the callee's statements ahead, and return what stands for its result."""
         assigned, types = assigned_names(callee), declared_types(callee)
         # In `at = put(dst, at)`, the callee may as well work on the caller's own `at`.
-        overwritten = _target_of(self._statement) if is_whole else ""
+        overwritten = target_of(self._statement) if is_whole else ""
         names = [name_of(value) for value in arguments.values()]
         renamer = _Renamer(callee, suffix, {})
         for name, value in arguments.items():
@@ -134,10 +132,6 @@ class _Inliner(ast.NodeTransformer):
             return isinstance(value, ast.Name | ast.Constant)
         # A buffer needs a declared type, from which it gets its pointer.
         return name_of(value) in self._types
-
-
-def _target_of(statement: ast.stmt) -> str:
-    return name_of(statement.targets[0]) if isinstance(statement, ast.Assign) else ""
 
 
 def _does_nothing(statement: ast.stmt) -> bool:

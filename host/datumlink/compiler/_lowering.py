@@ -1,46 +1,39 @@
 """Turn the firmware's typed source into what mpy-cross compiles best.
 
-The steps are `_folding`, `_inlining`, `_records` and, for native code, `_viper`. The modules that
-`import datumcore` always loads become one, which saves 3 kB of flash and of heap.
+The steps are `_folding`, `_records`, `_inlining` and, for native code, `_viper`. The modules that
+`import datumcore` always loads become one, and what nothing uses any more is dropped.
 """
 
 import ast
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
-from datumlink.compiler._folding import folded, imported_path, parse
+from datumlink.compiler._folding import folded, globals_of, imported_path, parse
 from datumlink.compiler._inlining import BUILT_INS, Callees, paste_calls
-from datumlink.compiler._records import flatten_records, records_in
-from datumlink.compiler._syntax import functions_in, marks_of, name_of, type_name
+from datumlink.compiler._records import flatten_records
+from datumlink.compiler._storage import Storage
+from datumlink.compiler._syntax import callee_of, functions_in, marks_of, name_of, target_of
 from datumlink.compiler._viper import make_viper
 
 _MARKS = {"viper", "inline"}
-_CASTS = {"bytes": "ptr8", "bytearray": "ptr8", "Words": "ptr32"}
+_SHORT_BODY = 2  # statements
 
 
 def lower(path: Path, arch: str | None) -> str:
     """The source of the module at `path`, ready for mpy-cross."""
-    core = _core(path.parent)
-    tree = _core(path.parent) if path.stem == "__init__" else folded(path)
-    records = records_in(core) | records_in(tree)
-    inlined = _inline_functions(core) | _inline_functions(tree)
-    # A function that is also @viper is kept, and called, where speed matters less than size.
-    always = {name: callee for name, callee in inlined.items() if "viper" not in marks_of(callee)}
+    is_core = path.stem == "__init__"
+    tree = _core(path.parent, bool(arch)) if is_core else _other_module(path)
+    inlined = _inline_functions(tree, bool(arch))
+    hot = [node for node in functions_in(tree) if marks_of(node) & _MARKS]
+    for function in hot:
+        paste_calls(function, inlined)
+    if is_core:
+        _drop_unused(tree, _used_outside(path.parent))
     if arch:
-        inlined |= {callee.name: callee for callee in functions_in(ast.parse(BUILT_INS))}
-    _Pruner(path, {*always, *records}).visit(tree)
-    for function in functions_in(tree):
-        paste_calls(function, inlined if "viper" in marks_of(function) else always)
-    flatten_records(tree, records)
-
-    casts = _CASTS | dict.fromkeys(records, "ptr32")
-    for function in functions_in(tree):
-        is_native = arch and "viper" in marks_of(function)
+        make_viper(tree, [node for node in hot if "viper" in marks_of(node)], arch == "x64")
+    for function in hot:
         function.decorator_list = [m for m in function.decorator_list if name_of(m) not in _MARKS]
-        if is_native:
-            make_viper(function, casts, _global_types(tree), is_64_bit=arch == "x64")
-    if path.stem != "__init__" and "words" in map(name_of, ast.walk(tree)):
-        tree.body[:0] = ast.parse("from . import words").body  # records are made with it
     return ast.unparse(ast.fix_missing_locations(tree))
 
 
@@ -60,51 +53,66 @@ def merged_modules(package: Path) -> list[Path]:
     return order
 
 
-def _core(package: Path) -> ast.Module:
-    body = [
-        node
-        for path in merged_modules(package)
-        for node in folded(path).body
-        if not imported_path(path, node)
-    ]
-    names = [node.name for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
-    names += [name_of(node.targets[0]) for node in body if isinstance(node, ast.Assign)]
-    names += [name_of(node.target) for node in body if isinstance(node, ast.AnnAssign)]
+def _core(package: Path, is_native: bool) -> ast.Module:
+    paths = merged_modules(package)
+    body = [node for path in paths for node in folded(path).body if not imported_path(path, node)]
+    names = [_defined_by(node) for node in body]
     if twice := {name for name in names if name and names.count(name) > 1}:
         raise NameError(f"two merged firmware modules define {', '.join(sorted(twice))}")
-    return ast.Module(body, [])
+    tree = ast.Module(body, [])
+    storage = Storage({name: value for path in paths for name, value in globals_of(path).items()})
+    flatten_records(tree, storage, is_native)
+    return tree
 
 
-def _inline_functions(tree: ast.Module) -> Callees:
-    # Parsed anew, so that a callee stays as written while its own copy is lowered.
-    marked = [node for node in functions_in(tree) if "inline" in marks_of(node)]
-    callees = {callee.name: callee for callee in functions_in(ast.parse(_text_of(marked)))}
-    if len(callees) < len(marked):
-        raise NameError("two @inline functions have one name")
-    return callees
-
-
-def _text_of(functions: list[ast.FunctionDef]) -> str:
-    return "\n".join(map(ast.unparse, functions))
-
-
-def _global_types(tree: ast.Module) -> dict[str, str]:
-    declared = (node for node in tree.body if isinstance(node, ast.AnnAssign))
-    return {name_of(node.target): type_name(node.annotation) for node in declared}
-
-
-class _Pruner(ast.NodeTransformer):
-    """Drops what is `gone` from a build, and takes the rest of the core from its one module."""
-
-    def __init__(self, path: Path, gone: set[str]) -> None:
-        self._path = path
-        self._gone = gone
-
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST | None:
-        return None if marks_of(node) == {"inline"} else self.generic_visit(node)
-
-    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | None:
-        if imported_path(self._path, node) in merged_modules(self._path.parent):
+def _other_module(path: Path) -> ast.Module:
+    tree = folded(path)
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom) and _is_from_core(path, node):
             node.module = None
-        node.names = [item for item in node.names if item.name not in self._gone]
-        return node if node.names else None
+    return tree
+
+
+def _is_from_core(path: Path, node: ast.ImportFrom) -> bool:
+    return imported_path(path, node) in merged_modules(path.parent)
+
+
+@cache
+def _used_outside(package: Path) -> set[str]:
+    """The core's public names, and those that the other modules import."""
+    names = set(globals_of(package / "__init__.py")["__all__"])
+    for path in set(package.glob("*.py")) - set(merged_modules(package)):
+        for node in ast.walk(parse(path)):
+            if isinstance(node, ast.ImportFrom) and _is_from_core(path, node):
+                names |= {item.name for item in node.names}
+    return names
+
+
+def _defined_by(node: ast.stmt) -> str:
+    return node.name if isinstance(node, ast.FunctionDef | ast.ClassDef) else target_of(node)
+
+
+def _drop_unused(tree: ast.Module, wanted: set[str]) -> None:
+    definitions = {_defined_by(node): node for node in tree.body}
+    reached, waiting = {""}, list(wanted)
+    while waiting:
+        name = waiting.pop()
+        if name in definitions and name not in reached:
+            reached.add(name)
+            waiting += map(name_of, ast.walk(definitions[name]))
+    tree.body = [node for node in tree.body if _defined_by(node) in reached]
+
+
+def _inline_functions(tree: ast.Module, is_native: bool) -> Callees:
+    """Copies, so that a callee stays as written while the original is lowered."""
+    marked = [n for n in tree.body if isinstance(n, ast.FunctionDef) and "inline" in marks_of(n)]
+    if not is_native:  # bytecode has its size to mind, and its calls are cheap beside the rest
+        calls = Counter(map(callee_of, ast.walk(tree)))
+        marked = [node for node in marked if calls[node.name] == 1 or _is_short(node)]
+    text = "\n".join(map(ast.unparse, map(ast.fix_missing_locations, marked)))
+    return {node.name: node for node in functions_in(ast.parse(BUILT_INS * is_native + text))}
+
+
+def _is_short(function: ast.FunctionDef) -> bool:
+    statements = [node for node in ast.walk(function) if isinstance(node, ast.stmt)]
+    return len(statements) - 1 - bool(ast.get_docstring(function)) <= _SHORT_BODY

@@ -1,71 +1,179 @@
-"""Make each `Record` an array of words, so that `sentence.end` becomes `sentence[4]`.
+"""Rewrite the use of records for `_storage`: `self.fix.heights.antenna_dmm` becomes `state[57]`.
 
-Viper reads an item in one instruction, and an attribute by a hash lookup.
+On a Pico an attribute costs a hash look-up of some 250 cycles, and an item of `state` costs two.
+Methods become functions. A record that exists once is then no argument at all, and any other is
+passed as its offset.
 """
 
 import ast
+from collections import Counter
 
-from datumlink.compiler._syntax import callee_of, declared_types, expression, name_of
+from datumlink.compiler._storage import OBJECTS, STATE, Member, Storage
+from datumlink.compiler._syntax import (
+    body_nodes,
+    callee_of,
+    expression,
+    functions_in,
+    name_of,
+    target_of,
+    type_name,
+)
 
-# For each record, each member's first value. A member that is a list has several, and comes last.
-Records = dict[str, dict[str, int | list[int]]]
+_Place = tuple[str, ast.expr]  # a record's type, and its offset in its buffer
 
 
-def records_in(tree: ast.Module) -> Records:
-    return {
-        node.name: {
-            name_of(member.targets[0]): eval(ast.unparse(member.value), {"__builtins__": {}})
-            for member in node.body
-            if isinstance(member, ast.Assign)
-        }
-        for node in tree.body
-        if isinstance(node, ast.ClassDef) and "Record" in map(name_of, node.bases)
+def flatten_records(tree: ast.Module, storage: Storage, is_native: bool) -> None:
+    """Bytecode reads a list faster than an array, so without viper `state` holds the objects too."""
+    body: list[ast.stmt] = []
+    for node in tree.body:
+        name = target_of(node)
+        if isinstance(node, ast.ClassDef) and node.name in storage.shapes:
+            for method in functions_in(node):
+                method.name = _function_name(node.name, method.name)
+                method.args.args[0].annotation = ast.Name(node.name)
+                body.append(method)
+        elif name in storage.tables:
+            body += ast.parse(f"{name}: bytes = {storage.tables[name]!r}").body
+        elif name not in storage.lists:
+            body.append(node)
+    tree.body = body
+    signatures = {
+        node.name: [type_name(argument.annotation) for argument in node.args.args]
+        for node in body
+        if isinstance(node, ast.FunctionDef)
     }
+    for function in functions_in(tree):
+        _Flattener(storage, signatures, is_native).rewrite(function)
 
 
-def flatten_records(tree: ast.Module, records: Records) -> None:
-    _Flattener(records).visit(tree)
+def _function_name(record: str, method: str) -> str:
+    return f"{record}_{method.lstrip('_')}"
+
+
+def _plus(offset: ast.expr, more: int) -> ast.expr:
+    if isinstance(offset, ast.Constant) and isinstance(offset.value, int):
+        return ast.Constant(offset.value + more)
+    return ast.BinOp(offset, ast.Add(), ast.Constant(more)) if more else offset
 
 
 class _Flattener(ast.NodeTransformer):
-    def __init__(self, records: Records) -> None:
-        self._records = records
-        self._types: dict[str, str] = {}
+    def __init__(self, storage: Storage, signatures: dict[str, list[str]], is_native: bool) -> None:
+        self._storage = storage
+        self._shapes = storage.shapes
+        self._signatures = signatures
+        self._hidden = {STATE: "Words", OBJECTS: "list"} if is_native else {STATE: "list"}
+        self._places: dict[str, _Place] = {}  # of arguments and locals
+        self._stores: Counter[str] = Counter()
 
-    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST | None:
-        return None if node.name in self._records else self.generic_visit(node)
+    def rewrite(self, function: ast.FunctionDef) -> None:
+        names = (node for node in body_nodes(function) if isinstance(node, ast.Name))
+        self._stores = Counter(name.id for name in names if isinstance(name.ctx, ast.Store))
+        kinds = [type_name(argument.annotation) for argument in function.args.args]
+        kept = [ast.arg(name, ast.Name(self._hidden[name])) for name in self._hidden_for(kinds)]
+        for argument, kind in zip(function.args.args, kinds, strict=True):
+            if kind in self._shapes:
+                self._places[argument.arg] = self._placed(kind, ast.Name(argument.arg, ast.Load()))
+                argument.annotation = ast.Name("int")
+            if not self._exists_once(kind):
+                kept.append(argument)
+        function.args.args = kept
+        self.generic_visit(function)
 
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        self._types = declared_types(node)
-        return self.generic_visit(node)
+    def _hidden_for(self, kinds: list[str]) -> list[str]:
+        needs_state = any(kind in self._shapes and self._shapes[kind].places for kind in kinds)
+        return list(self._hidden) if needs_state else []
 
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        self.generic_visit(node)
-        members = self._records.get(callee_of(node))
-        if members is None:
-            return node
-        given = {keyword.arg: keyword.value for keyword in node.keywords}
-        if unknown := given.keys() - members.keys():
-            raise NameError(f"{callee_of(node)} has no member {unknown}")
-        items = [
-            given.get(name, ast.Constant(item))
-            for name, first in members.items()
-            for item in (first if isinstance(first, list) else [first])
-        ]
-        return expression("words({})", ast.Tuple(items))
+    def _exists_once(self, kind: str) -> bool:
+        return kind in self._shapes and self._shapes[kind].only_place is not None
+
+    def _placed(self, kind: str, offset: ast.expr) -> _Place:
+        only_place = self._shapes[kind].only_place
+        return kind, offset if only_place is None else ast.Constant(only_place)
+
+    def _place(self, node: ast.expr) -> _Place | None:
+        """None if `node` is no record."""
+        match node:
+            case ast.Name(name):
+                return self._places.get(name)
+            case ast.Attribute() if (found := self._member(node)) and found[0].kind == "record":
+                return self._placed(found[0].record, found[2])
+            case ast.Subscript(ast.Name(table), index) if table in self._storage.tables:
+                [kind] = (name for name, shape in self._shapes.items() if shape.buffer == table)
+                return kind, expression(f"{{}} * {self._shapes[kind].size}", self.visit(index))
+            case ast.IfExp(test, chosen, other):
+                if (first := self._place(chosen)) and (second := self._place(other)):
+                    return first[0], ast.IfExp(self.visit(test), first[1], second[1])
+        return None
+
+    def _member(self, node: ast.expr) -> tuple[Member, ast.Name, ast.expr] | None:
+        """The member that `node` names, its buffer, and its offset there."""
+        if not isinstance(node, ast.Attribute) or not (owner := self._place(node.value)):
+            return None
+        shape = self._shapes[owner[0]]
+        member = shape.members[node.attr]
+        if member.kind != "object":
+            return member, ast.Name(shape.buffer, ast.Load()), _plus(owner[1], member.offset)
+        if OBJECTS in self._hidden:
+            return member, ast.Name(OBJECTS, ast.Load()), ast.Constant(1 + member.offset)
+        offset = len(self._storage.first_words) + member.offset
+        return member, ast.Name(STATE, ast.Load()), ast.Constant(offset)
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        self.generic_visit(node)
-        members = self._records.get(self._types.get(name_of(node.value), ""))
-        if members is None:
-            return node
-        return ast.Subscript(node.value, ast.Constant(list(members).index(node.attr)), node.ctx)
+        if found := self._member(node):
+            assert found[0].kind in ("word", "object"), f"{ast.unparse(node)} is used as a value"
+            return ast.Subscript(found[1], found[2], node.ctx)
+        return self.generic_visit(node)
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        was_attribute = isinstance(node.value, ast.Attribute)
-        self.generic_visit(node)
-        if was_attribute and isinstance(member := node.value, ast.Subscript):
-            return ast.Subscript(
-                member.value, ast.BinOp(node.slice, ast.Add(), member.slice), node.ctx
-            )
-        return node
+        if name_of(node.value) in self._storage.lists:
+            index = _plus(self.visit(node.slice), self._storage.lists[name_of(node.value)])
+            return ast.Subscript(ast.Name(STATE, ast.Load()), index, node.ctx)
+        if (found := self._member(node.value)) and found[0].kind == "words":
+            index = ast.BinOp(self.visit(node.slice), ast.Add(), found[2])
+            return ast.Subscript(found[1], index, node.ctx)
+        return self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        """Outside the records, the root is held as the list of its objects."""
+        is_root = self._places.get(node.id, ("",))[0] == self._storage.root
+        return ast.Name([*self._hidden][-1], ast.Load()) if is_root else node
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | list[ast.stmt]:
+        if type_name(node.annotation) != self._storage.root or not node.value:
+            return self.generic_visit(node)
+        self._places[name_of(node.target)] = self._storage.root, ast.Constant(0)
+        value = ast.unparse(node.value)
+        if callee_of(node.value) == self._storage.root:
+            words, objects = self._storage.first_words, f"[None] * {self._storage.object_count}"
+            first = f"[array('i', {words})]" if OBJECTS in self._hidden else words
+            value = f"{first} + {objects}"
+        if OBJECTS in self._hidden:
+            return ast.parse(f"{OBJECTS}: list = {value}\n{STATE}: Words = {OBJECTS}[0]").body
+        return ast.parse(f"{STATE}: list = {value}").body
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
+        name = target_of(node)
+        if not name and self._place(node.targets[0]):
+            return None  # it sets a link, and the build knows where that leads
+        place = self._place(node.value) if name else None
+        if not place:
+            return self.generic_visit(node)
+        if isinstance(place[1], ast.Constant) and self._stores[name] == 1:
+            self._places[name] = place
+            return None
+        self._places[name] = place[0], ast.Name(name, ast.Load())
+        return ast.AnnAssign(node.targets[0], ast.Name("int"), place[1], simple=1)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        name, given = callee_of(node), node.args
+        if isinstance(node.func, ast.Attribute) and (owner := self._place(node.func.value)):
+            name, given = _function_name(owner[0], node.func.attr), [node.func.value, *given]
+        kinds = self._signatures.get(name, [])
+        if not self._shapes.keys() & kinds:
+            return self.generic_visit(node)
+        arguments: list[ast.expr] = [ast.Name(n, ast.Load()) for n in self._hidden_for(kinds)]
+        for kind, value in zip(kinds, given, strict=True):
+            if not self._exists_once(kind):
+                place = self._place(value)
+                arguments.append(place[1] if place else self.visit(value))
+        return ast.Call(ast.Name(name, ast.Load()), arguments, [])

@@ -12,6 +12,14 @@ def callee_of(node: ast.AST) -> str:
     return name_of(node.func) if isinstance(node, ast.Call) else ""
 
 
+def target_of(node: ast.AST) -> str:
+    """The one name that a statement assigns to, if it does."""
+    match node:
+        case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
+            return name
+    return ""
+
+
 def marks_of(function: ast.FunctionDef) -> set[str]:
     return {name_of(mark) for mark in function.decorator_list}
 

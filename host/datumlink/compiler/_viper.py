@@ -1,9 +1,10 @@
-"""Make one firmware function into viper: pointers for its buffers, and the casts that it needs."""
+"""Make firmware functions into viper: pointers for their buffers, and the casts that they need."""
 
 import ast
 import copy
 from collections.abc import Callable, Iterator
 
+from datumlink.compiler._storage import STATE
 from datumlink.compiler._syntax import (
     body_nodes,
     callee_of,
@@ -14,15 +15,28 @@ from datumlink.compiler._syntax import (
 )
 
 _WORD_TYPES = ("int", "bool")
+_CASTS = {"bytes": "ptr8", "bytearray": "ptr8", "Words": "ptr32"}
 
 
-def make_viper(
-    function: ast.FunctionDef, casts: dict[str, str], shared: dict[str, str], is_64_bit: bool
-) -> None:
-    """`casts` has the pointer cast of each buffer type, `shared` the types of global buffers."""
+def make_viper(tree: ast.Module, functions: list[ast.FunctionDef], is_64_bit: bool) -> None:
+    """Make these of the module's functions native."""
+    declared = (node for node in tree.body if isinstance(node, ast.AnnAssign))
+    shared = {name_of(node.target): type_name(node.annotation) for node in declared}
+    # A first argument stays in a register, so `state` is passed once more, to become a pointer.
+    with_state = {node.name for node in functions if STATE in declared_types(node)}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and callee_of(node) in with_state:
+            node.args.insert(0, node.args[0])
+    for function in functions:
+        _make_native(function, shared, is_64_bit)
+        if function.name in with_state:
+            function.args.args.insert(0, ast.arg(_pointer_name(STATE), ast.Name("ptr32")))
+
+
+def _make_native(function: ast.FunctionDef, shared: dict[str, str], is_64_bit: bool) -> None:
     types = shared | declared_types(function)
     _Simplifier().visit(function)
-    buffers = {name: casts[kind] for name, kind in types.items() if kind in casts}
+    buffers = {name: _CASTS[kind] for name, kind in types.items() if kind in _CASTS}
     pointers = _Pointers(function, buffers, set(shared))
     words = {name for name, kind in types.items() if kind in _WORD_TYPES}
     _Caster(function, pointers.used, words).rewrite(is_64_bit)
@@ -30,6 +44,10 @@ def make_viper(
         if isinstance(node, ast.If | ast.IfExp | ast.While):
             node.test = _shorter_test(node.test)
     function.decorator_list.append(expression("micropython.viper"))
+
+
+def _pointer_name(buffer: str) -> str:
+    return f"{buffer}_pointer"
 
 
 def _shorter_test(test: ast.expr) -> ast.expr:
@@ -128,13 +146,13 @@ class _Pointers(ast.NodeTransformer):
     def __init__(self, function: ast.FunctionDef, casts: dict[str, str], shared: set[str]) -> None:
         indexed = {name_of(n.value) for n in body_nodes(function) if isinstance(n, ast.Subscript)}
         self._casts = {name: cast for name, cast in casts.items() if name in indexed}
-        self.used = {f"{name}_pointer": cast for name, cast in self._casts.items()}
-        given = shared | {argument.arg for argument in function.args.args}
+        self.used = {_pointer_name(name): cast for name, cast in self._casts.items()}
+        given = shared | {argument.arg for argument in function.args.args} - {STATE}
         self.generic_visit(function)
         function.body[:0] = [self._cast(name) for name in self._casts if name in given]
 
     def _cast(self, name: str) -> ast.stmt:
-        return ast.parse(f"{name}_pointer = {self._casts[name]}({name})").body[0]
+        return ast.parse(f"{_pointer_name(name)} = {self._casts[name]}({name})").body[0]
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
         self.generic_visit(node)
@@ -144,7 +162,7 @@ class _Pointers(ast.NodeTransformer):
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         self.generic_visit(node)
         if name_of(node.value) in self._casts:
-            node.value = ast.Name(f"{name_of(node.value)}_pointer", ast.Load())
+            node.value = ast.Name(_pointer_name(name_of(node.value)), ast.Load())
         return node
 
 
