@@ -59,6 +59,11 @@ class Settings:
                 f"--antenna-height is {self.antenna_height_m}; "
                 f"give metres, {MAX_ANTENNA_HEIGHT_M} at most"
             )
+        if self.empty_separation == "msl" and self.route.plane is not None:
+            raise InputError(
+                "--empty-separation msl keeps the receiver's altitude, which a site's heights "
+                "would replace; leave it out, or calibrate with --vertical none"
+            )
         self._check_allowed()
 
     def _check_allowed(self) -> None:
