@@ -24,7 +24,7 @@ def _same(value: "T") -> "T":
     return value
 
 
-const = viper = inline = ptr8 = _same
+viper = inline = _same
 
 
 class Record:
@@ -39,10 +39,12 @@ class Record:
     def _copy(self, model: object, given: dict[str, int]) -> None:
         # Every member is stored now, since storing a new attribute allocates.
         for name in dir(type(self)):
-            value = given[name] if name in given else getattr(model, name)
+            if name.startswith("__"):
+                continue
+            value = given.get(name, getattr(model, name))
             if isinstance(value, Record):
                 copy = type(value)()
                 copy._copy(value, {})
                 setattr(self, name, copy)
-            elif isinstance(value, (int, list)) and not name.startswith("__"):
+            elif isinstance(value, (int, list)):
                 setattr(self, name, value if isinstance(value, int) else list(value))

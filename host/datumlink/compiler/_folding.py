@@ -82,8 +82,6 @@ class _Folder(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
-        if callee_of(node) == "ptr8":
-            return node.args[0]
         match node.args:
             case [ast.Constant(str(text) | bytes(text))] if callee_of(node) in ("ord", "len"):
                 return ast.Constant(ord(text) if callee_of(node) == "ord" else len(text))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from datumlink._resources import FIRMWARE_DIR
 from datumlink.compiler._lowering import lower, merged_modules
+from datumlink.compiler._thumb import tighten
 from datumlink.errors import InputError
 
 __all__: list[str] = []
@@ -70,4 +71,5 @@ def compile_module(name: str, arch: str | None) -> bytes:
         if result.returncode:
             reason = " ".join(result.stderr.split())
             raise InputError(f"mpy-cross cannot compile {name} ({reason}); try without --arch")
-        return source.with_suffix(".mpy").read_bytes()
+        mpy = source.with_suffix(".mpy").read_bytes()
+    return tighten(mpy) if arch == "armv6m" else mpy
