@@ -11,7 +11,7 @@ import machine
 
 from . import IN_SIZE, load
 from .backlog import Backlog
-from .compat import TYPE_CHECKING, inline
+from .compat import TYPE_CHECKING
 from .console import Console
 from .ports import Line, close_lines
 from .streams import MORE, MOVED, NOTHING, Corrections, Inbound
@@ -94,7 +94,6 @@ class Relay:
                 except Exception as error:
                     self.console.note_error(error)
 
-    @inline
     def _due_jobs(self) -> "list[Any]":
         """A turn of all jobs costs as much as 100 bytes do, which a busy line cannot afford."""
         is_busy = self._inbound.piece_size and ticks_diff(ticks_ms(), self._round_ms) < _ROUND_MS
@@ -147,7 +146,6 @@ class Relay:
             self.console.end_reply()
         return self._after_usb(count)
 
-    @inline
     def _after_usb(self, count: int) -> int:
         return NOTHING if not count else MOVED if self._usb.is_full else MORE
 

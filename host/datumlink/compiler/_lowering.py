@@ -11,6 +11,7 @@ from pathlib import Path
 
 from datumlink.compiler._folding import folded, globals_of, imported_path, parse
 from datumlink.compiler._inlining import BUILT_INS, Callees, paste_calls
+from datumlink.compiler._lone_records import make_arrays
 from datumlink.compiler._records import flatten_records
 from datumlink.compiler._storage import Storage
 from datumlink.compiler._syntax import callee_of, functions_in, marks_of, name_of, target_of
@@ -67,6 +68,7 @@ def _core(package: Path, is_native: bool) -> ast.Module:
 
 def _other_module(path: Path) -> ast.Module:
     tree = folded(path)
+    make_arrays(tree, globals_of(path))
     for node in tree.body:
         if isinstance(node, ast.ImportFrom) and _is_from_core(path, node):
             node.module = None

@@ -34,13 +34,13 @@ class Storage:
     """Made from the core's globals, as CPython evaluates them."""
 
     def __init__(self, names: dict[str, Any]) -> None:
-        classes = {name: value for name, value in names.items() if _is_record_class(value)}
+        classes = {name: value for name, value in names.items() if is_record_class(value)}
         self.object_count = 0
         self.shapes = {name: self._shape(record, classes) for name, record in classes.items()}
 
         self.tables: dict[str, bytes] = {}
         for name, value in names.items():
-            if isinstance(value, tuple) and value and _is_record_class(type(value[0])):
+            if isinstance(value, tuple) and value and is_record_class(type(value[0])):
                 self.tables[name] = bytes(word for row in value for word in self._words(row, None))
                 self.shapes[type(value[0]).__name__].buffer = name
 
@@ -63,7 +63,7 @@ class Storage:
             else:
                 shape.members[name] = Member("object", self.object_count)
                 self.object_count += 1
-        for name, value in _values(record):
+        for name, value in member_values(record):
             if isinstance(value, int | list):
                 shape.members[name] = Member(
                     "word" if isinstance(value, int) else "words", shape.size
@@ -78,7 +78,7 @@ class Storage:
         if place is not None:
             self.shapes[type(record).__name__].places.append(place)
         words: list[int] = []
-        for name, _ in _values(type(record)):
+        for name, _ in member_values(type(record)):
             value = getattr(record, name)
             if isinstance(value, int | list):
                 words += value if isinstance(value, list) else [int(value)]
@@ -87,11 +87,11 @@ class Storage:
         return words
 
 
-def _is_record_class(value: object) -> bool:
+def is_record_class(value: object) -> bool:
     return isinstance(value, type) and value.__base__.__name__ == "Record"
 
 
-def _values(record: type) -> list[tuple[str, Any]]:
+def member_values(record: type) -> list[tuple[str, Any]]:
     members = vars(record).items()
     return [(name, value) for name, value in members if name[:2] != "__" and not callable(value)]
 
@@ -99,4 +99,4 @@ def _values(record: type) -> list[tuple[str, Any]]:
 def _size(value: Any) -> int:
     if isinstance(value, int | list):
         return len(value) if isinstance(value, list) else 1
-    return sum(_size(member) for _, member in _values(type(value)))
+    return sum(_size(member) for _, member in member_values(type(value)))
