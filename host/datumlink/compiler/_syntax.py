@@ -20,6 +20,10 @@ def target_of(node: ast.AST) -> str:
     return ""
 
 
+def defined_by(node: ast.stmt) -> str:
+    return node.name if isinstance(node, ast.FunctionDef | ast.ClassDef) else target_of(node)
+
+
 def marks_of(function: ast.FunctionDef) -> set[str]:
     return {name_of(mark) for mark in function.decorator_list}
 

@@ -6,7 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from datumlink._resources import FIRMWARE_DIR
-from datumlink.compiler._lowering import lower, merged_modules
+from datumlink.compiler._lowering import lower
+from datumlink.compiler._merging import homes
 from datumlink.compiler._thumb import tighten
 from datumlink.errors import InputError
 
@@ -41,8 +42,7 @@ def decode_mpy(mpy: int) -> tuple[str | None, tuple[int, int]]:
 
 def module_names() -> list[str]:
     """The modules of a built `datumcore`."""
-    gone = {"compat"} | {path.stem for path in merged_modules(_PACKAGE)}
-    return ["__init__", *sorted({path.stem for path in _PACKAGE.glob("*.py")} - gone)]
+    return list(dict.fromkeys(home.stem for home in homes(_PACKAGE).values()))
 
 
 @cache

@@ -6,7 +6,8 @@ mpy-cross pads every forward jump to ten bytes, and moves each operand through f
 from datumlink.compiler._thumb.assembly import assemble, disassemble
 from datumlink.compiler._thumb.mpy_file import with_viper_code
 from datumlink.compiler._thumb.passes import simplified
+from datumlink.compiler._thumb.shortening import shortened
 
 
 def tighten(mpy: bytes) -> bytes:
-    return with_viper_code(mpy, lambda code: assemble(simplified(disassemble(code))))
+    return with_viper_code(mpy, lambda code: assemble(shortened(simplified(disassemble(code)))))

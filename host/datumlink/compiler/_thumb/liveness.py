@@ -4,7 +4,7 @@ from functools import cache
 
 from datumlink.compiler._thumb.operations import SP, Op
 
-_FIRST_SLOT = 16  # slots are numbered after the registers
+FIRST_SLOT = 16  # slots are numbered after the registers
 _SCRATCH = 0b1111  # a call may change r0 to r3
 
 
@@ -14,7 +14,12 @@ def mask_of(*places: int | None) -> int:
 
 def slot_of(op: Op) -> int | None:
     """The stack slot that `op` loads or stores."""
-    return _FIRST_SLOT + op.value // 4 if op.n == SP and op.name != "address" else None
+    return FIRST_SLOT + op.value // 4 if op.n == SP and op.name != "address" else None
+
+
+def slots_given_to(op: Op) -> int:
+    """Those that a call may read or fill through their address."""
+    return mask_of(*(FIRST_SLOT + slot for slot in op.slots))
 
 
 @cache
@@ -27,7 +32,7 @@ def written_by(op: Op) -> int:
 @cache
 def read_by(op: Op) -> int:
     if op.name == "call":
-        return mask_of(op.n, *op.arguments, *(_FIRST_SLOT + slot for slot in op.slots))
+        return mask_of(op.n, *op.arguments) | slots_given_to(op)
     if op.name == "return":
         return mask_of(0)
     return mask_of(op.n, op.m, op.s, slot_of(op) if op.name == "ldr" else None)

@@ -68,6 +68,7 @@ _FORMS = (
     ("str", "0101000mmmnnnsss", 1),
     ("strb", "0101010mmmnnnsss", 1),
     ("ldr", "0101100mmmnnnddd", 1),
+    ("ldrh", "0101101mmmnnnddd", 1),
     ("ldrb", "0101110mmmnnnddd", 1),
     ("str", "01100iiiiinnnsss", 4),
     ("ldr", "01101iiiiinnnddd", 4),

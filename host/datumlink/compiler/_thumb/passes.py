@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 
 from datumlink.compiler._thumb.assembly import instructions
-from datumlink.compiler._thumb.liveness import live_after, mask_of, read_by, slot_of, written_by
+from datumlink.compiler._thumb.liveness import FIRST_SLOT, live_after, mask_of, read_by, slot_of, slots_given_to, written_by
 from datumlink.compiler._thumb.operations import (
     ARITHMETIC,
     COMMUTATIVE,
@@ -26,7 +26,12 @@ _FOLDED: dict[str, Callable[[int, int], int]] = {
 }
 
 
+# How viper has the runtime make an integer object of r0: entry 4 of the table at r7, type 2.
+_BOXING = [Op("const", 1, value=2), Op("ldr", 3, 7, value=16), Op("call", n=3, arguments=range(2))]
+
+
 def simplified(ops: list[Op]) -> list[Op]:
+    ops = _without_boxing_calls(ops)
     while True:
         simpler = ops
         for step in (
@@ -40,6 +45,16 @@ def simplified(ops: list[Op]) -> list[Op]:
         if simpler == ops:
             return ops
         ops = simpler
+
+
+def _without_boxing_calls(ops: list[Op]) -> list[Op]:
+    """The firmware's values are all small ints, and the object for such an n is 2 n + 1."""
+    done: list[Op] = []
+    for op in ops:
+        done.append(op)
+        if done[-len(_BOXING) :] == _BOXING:
+            done[-len(_BOXING) :] = [Op("lsls", 0, 0, value=1), Op("adds", 0, 0, value=1)]
+    return done
 
 
 def _with_direct_jumps(ops: list[Op]) -> list[Op]:
@@ -70,24 +85,26 @@ def _with_direct_jumps(ops: list[Op]) -> list[Op]:
 
 
 def _without_spills(ops: list[Op]) -> list[Op]:
-    """A value that waits on the stack for its register goes there at once, if that is free."""
+    """A value that waits on the stack waits in a register instead, if one is free."""
     done: list[Op] = []
-    for op in ops:
-        at = _store_of(op, done) if op.name == "ldr" and op.n == SP else None
-        if at is None:
-            done.append(op)
-        else:
-            done.insert(at, Op("mov", op.d, done[at].s))
+    for op, live in zip(ops, live_after(ops), strict=True):
+        is_reload = op.name == "ldr" and op.n == SP
+        spares = [op.d, *(r for r in (3, 2) if not live & mask_of(r))] if is_reload else []
+        for register in spares:
+            if (at := _store_of(op, done, mask_of(register))) is not None:
+                done.insert(at, Op("mov", register, done[at].s))
+                op = Op("mov", op.d, register)
+                break
+        done.append(op)
     return done
 
 
-def _store_of(load: Op, before: list[Op]) -> int | None:
+def _store_of(load: Op, before: list[Op], untouched: int) -> int | None:
     for at in reversed(range(len(before))):
         op = before[at]
         if op.name == "str" and slot_of(op) == slot_of(load):
             return at
-        is_in_the_way = (read_by(op) | written_by(op)) & mask_of(load.d)
-        if is_in_the_way or op.name in ("label", "branch", "call"):
+        if (read_by(op) | written_by(op)) & untouched or op.name in ("label", "branch", "call"):
             break
     return None
 
@@ -96,34 +113,41 @@ def _propagated(ops: list[Op]) -> list[Op]:
     """Between labels, use constants and originals in place of their copies."""
     constants: dict[int, int] = {}
     originals: dict[int, int] = {}  # by register or stack slot: the register with the same value
+    sources: dict[int, int] = {}  # likewise: the slot that the value came from
     done = []
     for op in ops:
         if op.name == "label":
-            constants, originals = {}, {}
-        op = _with_constants(_with_originals(op, originals), constants)
+            constants, originals, sources = {}, {}, {}
+        op = _with_constants(_with_originals(op, originals, sources), constants)
         if op.name == "mov" and op.d == op.n:
             continue
         done.append(op)
-        changed = written_by(op)
+        changed = written_by(op) | slots_given_to(op)
         constants = {r: value for r, value in constants.items() if not changed >> r & 1}
         originals = {a: b for a, b in originals.items() if not changed & (1 << a | 1 << b)}
-        if op.name == "call":  # it may fill slots through their address
-            originals = {}
+        sources = {a: b for a, b in sources.items() if not changed & (1 << a | 1 << b)}
         slot = slot_of(op)
         match op:
             case Op("const", int(d)):
                 constants[d] = op.value
             case Op("mov", int(d), int(n)):
                 originals[d] = n
-            case Op("ldr", int(register)) | Op("str", s=int(register)) if slot is not None:
-                originals[slot] = register
+            case Op("ldr", int(d)) if slot is not None:
+                originals[slot] = d
+                sources[d] = slot
+            case Op("str", s=int(s)) if slot is not None:
+                originals[slot] = s
+                if s in sources:
+                    sources[slot] = sources[s]
     return done
 
 
-def _with_originals(op: Op, originals: dict[int, int]) -> Op:
+def _with_originals(op: Op, originals: dict[int, int], sources: dict[int, int]) -> Op:
     slot = slot_of(op)
-    if op.name == "ldr" and slot is not None and slot in originals:
+    if op.name == "ldr" and slot in originals:
         op = Op("mov", op.d, originals[slot])
+    elif op.name == "ldr" and slot in sources:
+        op = op._replace(value=4 * (sources[slot] - FIRST_SLOT))
     if op.name == "lsls" and op.m is None and not op.value:
         op = Op("mov", op.d, op.n)
     if op.name != "save":
