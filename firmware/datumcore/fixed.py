@@ -43,9 +43,9 @@ def mul(a: int, b: int) -> int:
     Every piece has 15 bits or fewer, so each product fits; low times low is under 1 and is dropped.
     """
     return (
-        (a_high := a >> 15) * (b_high := b >> 14)
-        + (a_high * (b & 0x3FFF) >> 14)
-        + ((a & 0x7FFF) * b_high >> 15)
+        ((a & 0x7FFF) * (b_high := b >> 14) >> 15)
+        + ((b & 0x3FFF) * (a_high := a >> 15) >> 14)
+        + a_high * b_high
     )
 
 
@@ -57,7 +57,8 @@ def div(a: int, b: int) -> int:
     """
     b_high = (b + 0x2000) >> 14
     quotient = (a // b_high) << 15
-    return quotient + (((a - mul(quotient, b)) << 14) // b_high << 1)
+    remainder = a - mul(quotient, b)
+    return quotient + ((remainder << 14) // b_high << 1)
 
 
 class SineAndCosine(Record):

@@ -20,6 +20,8 @@ from .usb import Usb
 if TYPE_CHECKING:
     from typing import Any
 
+__all__ = ("Line", "Relay", "Usb", "start")
+
 _BACKLOG_SIZE = 4096
 _ROUND_MS = 6  # while the receiver talks, the other jobs get their turn this often
 _PATIENCE_MS = 40

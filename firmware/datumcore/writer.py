@@ -70,8 +70,9 @@ def put_number(dst: bytearray, at: int, whole: int, billionths: int, field: Fiel
     if decimals:
         at = put_char(dst, at, ord("."))
         at = _put_digits(dst, at, fraction, decimals)
-        for _ in range(decimals, field.decimals):
+        while decimals != field.decimals:
             at = put_char(dst, at, ord("0"))
+            decimals += 1
     return at
 
 

@@ -13,19 +13,19 @@ sys.modules["machine"] = FakePort  # the loop needs nothing of it
 sys.path.insert(0, "")
 
 import datumcore  # noqa: E402
-from datumcore import boards, ports, relay, usb  # noqa: E402
+from datumcore import boards, relay  # noqa: E402
 
 RUN_MS = 1500  # past the flush of an idle line, and the dropping of stale output
 
 
-class TimedUsb(usb.Usb):
+class TimedUsb(relay.Usb):
     """Ends the loop once the receiver has been silent for a while."""
 
     def wait(self, timeout_ms):
         if self.receiver.any():
             self.heard_ms = time.ticks_ms()
         self.console.leave = time.ticks_diff(time.ticks_ms(), self.heard_ms) > RUN_MS
-        usb.Usb.wait(self, timeout_ms)
+        relay.Usb.wait(self, timeout_ms)
 
 
 def read(name):
@@ -38,7 +38,7 @@ def main(usb_output, bulk, locked, baud):
     traits = boards.board_traits()
     traits["bulk_input"] = sys.stdin.buffer if bulk else None
     console = TimedUsb(sys.stdin.buffer, sys.stdout.buffer, traits)
-    lines = [ports.Line(receiver, 4_000_000, 4096, 1024), ports.Line(consumer, baud, 4096, 1024)]
+    lines = [relay.Line(receiver, 4_000_000, 4096, 1024), relay.Line(consumer, baud, 4096, 1024)]
     bridge = relay.Relay(datumcore.load(), lines[:1] if usb_output else lines, console, {})
     bridge.console.begin()
     console.receiver, console.console, console.heard_ms = receiver, bridge.console, time.ticks_ms()
@@ -51,7 +51,8 @@ def main(usb_output, bulk, locked, baud):
     else:  # a lock hides large call frames, as it sends them to the stack
         allocated = micropython.mem_total() - allocated
         assert allocated < 300, f"the loop took {allocated} bytes of call frames, beyond its own"
-    assert not bridge.console._errors, repr(bridge.console._last_error)
+    status = bytes(bridge.console.status())
+    assert b'"errors": 0' in status, status
     for name, port in (("receiver.out", receiver), ("consumer.out", consumer)):
         with open(name, "wb") as file:
             file.write(port.sent())

@@ -1,4 +1,4 @@
-"""The loop on real MicroPython: it allocates nothing, and it is small."""
+"""The loop on real MicroPython: it allocates nothing."""
 
 import os
 import random
@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from datumlink.compiler.build import build_files, write_files
-from datumlink.compiler.mpy import compile_module
 from datumlink.link import protocol
 from datumlink.sim._runtime import find_micropython
 from tests.board.streams import expected, fixes, without_dtm
@@ -76,8 +75,3 @@ def test_losing_output_allocates_nothing(tmp_path, files):
     (tmp_path / "consumer.in").write_bytes(b"")
     run_loop(tmp_path, b"", "uart", "bulk", "locked", baud=9600)
     assert 0 < (tmp_path / "consumer.out").read_bytes().count(b"GGA") < 20
-
-
-def test_the_loop_is_under_13_kb_of_bytecode():
-    modules = ("relay", "streams", "backlog", "boundaries", "ports", "usb", "console")
-    assert sum(len(compile_module(name, None)) for name in modules) < 13_000

@@ -16,7 +16,7 @@ from datumlink.compiler._syntax import (
 
 Callees = dict[str, ast.FunctionDef]
 
-# Viper would call these with boxed arguments.
+# As calls these are slow, and viper would box their arguments.
 BUILT_INS = """
 def abs(a: int) -> int: return -a if a < 0 else a
 def min(a: int, b: int) -> int: return a if a < b else b

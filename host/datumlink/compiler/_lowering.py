@@ -1,7 +1,7 @@
 """Turn the firmware's typed source into what mpy-cross compiles best.
 
-The steps are `_folding`, `_merging`, `_records`, `_inlining`, `_sums`, for native code `_viper`,
-and `_names`. What nothing uses any more is dropped.
+The steps are `_folding`, `_merging`, `_records`, `_inlining`, `_sums`, then `_viper` or
+`_slots`, and `_names`. What nothing uses any more is dropped.
 """
 
 import ast
@@ -13,13 +13,14 @@ from datumlink.compiler._lone_records import make_arrays
 from datumlink.compiler._merging import CORE, exported_names, merged, merged_globals
 from datumlink.compiler._names import shorten_names
 from datumlink.compiler._records import flatten_records
+from datumlink.compiler._slots import share_slots
 from datumlink.compiler._storage import Storage
 from datumlink.compiler._sums import gather_constants
 from datumlink.compiler._syntax import callee_of, defined_by, functions_in, marks_of, name_of
 from datumlink.compiler._viper import make_viper
 
 _MARKS = {"viper", "inline"}
-_SHORT_BODY = 2  # statements
+_SHORT_BODY = 3  # statements
 
 
 def lower(path: Path, arch: str | None) -> str:
@@ -40,8 +41,12 @@ def lower(path: Path, arch: str | None) -> str:
         make_viper(tree, [node for node in hot if "viper" in marks_of(node)], arch == "x64")
     for function in hot:
         function.decorator_list = [m for m in function.decorator_list if name_of(m) not in _MARKS]
+    tree = ast.parse(ast.unparse(ast.fix_missing_locations(tree)))  # no node is in two places now
+    for function in functions_in(tree):
+        if not function.decorator_list:
+            share_slots(function)
     shorten_names(tree, exported)
-    return ast.unparse(ast.fix_missing_locations(tree))
+    return ast.unparse(tree)
 
 
 def _drop_unused(tree: ast.Module, wanted: set[str]) -> None:
@@ -62,7 +67,7 @@ def _inline_functions(tree: ast.Module, is_native: bool) -> Callees:
         calls = Counter(map(callee_of, ast.walk(tree)))
         marked = [node for node in marked if calls[node.name] == 1 or _is_short(node)]
     text = "\n".join(map(ast.unparse, map(ast.fix_missing_locations, marked)))
-    return {node.name: node for node in functions_in(ast.parse(BUILT_INS * is_native + text))}
+    return {node.name: node for node in functions_in(ast.parse(BUILT_INS + text))}
 
 
 def _is_short(function: ast.FunctionDef) -> bool:

@@ -9,7 +9,7 @@ from datumlink.compiler._folding import folded, globals_of, imported_path, parse
 from datumlink.compiler._syntax import defined_by
 
 CORE = "__init__"
-_HEADS = (CORE, "relay")  # each takes in all that it imports at once, and that is still free
+HEADS = (CORE, "relay")  # each takes in all that it imports at once, and that is still free
 
 
 @cache
@@ -24,7 +24,7 @@ def homes(package: Path) -> dict[Path, Path]:
                 add(other, head)
         found[path] = head
 
-    for name in _HEADS:
+    for name in HEADS:
         add(package / f"{name}.py", package / f"{name}.py")
     rest = sorted(set(package.glob("*.py")) - {*found, package / "compat.py"})
     return found | {path: path for path in rest}
@@ -38,7 +38,9 @@ def merged(head: Path) -> ast.Module:
     """The folded sources of a built module, importing from the other built modules."""
     home_of = homes(head.parent)
     body = [node for path in _sources(head) for node in folded(path).body]
-    tree = ast.Module([n for n in body if home_of.get(imported_path(head, n) or Path()) != head], [])
+    tree = ast.Module(
+        [n for n in body if home_of.get(imported_path(head, n) or Path()) != head], []
+    )
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and (other := imported_path(head, node)):
             node.module = None if home_of[other].stem == CORE else home_of[other].stem

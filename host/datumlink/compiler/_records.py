@@ -7,6 +7,7 @@ passed as its offset.
 
 import ast
 from collections import Counter
+from itertools import groupby
 
 from datumlink.compiler._storage import OBJECTS, STATE, Member, Storage
 from datumlink.compiler._syntax import (
@@ -19,6 +20,7 @@ from datumlink.compiler._syntax import (
     type_name,
 )
 
+_LONG_RUN = 12
 _Place = tuple[str, ast.expr]  # a record's type, and its offset in its buffer
 
 
@@ -54,6 +56,19 @@ def _plus(offset: ast.expr, more: int) -> ast.expr:
     if isinstance(offset, ast.Constant) and isinstance(offset.value, int):
         return ast.Constant(offset.value + more)
     return ast.BinOp(offset, ast.Add(), ast.Constant(more)) if more else offset
+
+
+def _list_text(words: list[int]) -> str:
+    """An expression for the list in which long runs of zeros take little room."""
+    parts, plain = [], []
+    for value, group in groupby(words):
+        run = list(group)
+        if value or len(run) < _LONG_RUN:
+            plain += run
+        else:
+            parts += [str(plain), f"[0] * {len(run)}"]
+            plain = []
+    return " + ".join([*parts, str(plain)])
 
 
 class _Flattener(ast.NodeTransformer):
@@ -144,7 +159,8 @@ class _Flattener(ast.NodeTransformer):
         self._places[name_of(node.target)] = self._storage.root, ast.Constant(0)
         value = ast.unparse(node.value)
         if callee_of(node.value) == self._storage.root:
-            words, objects = self._storage.first_words, f"[None] * {self._storage.object_count}"
+            words = _list_text(self._storage.first_words)
+            objects = f"[None] * {self._storage.object_count}"
             first = f"[array('i', {words})]" if OBJECTS in self._hidden else words
             value = f"{first} + {objects}"
         if OBJECTS in self._hidden:

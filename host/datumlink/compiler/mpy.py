@@ -7,7 +7,7 @@ from pathlib import Path
 
 from datumlink._resources import FIRMWARE_DIR
 from datumlink.compiler._lowering import lower
-from datumlink.compiler._merging import homes
+from datumlink.compiler._merging import HEADS, homes
 from datumlink.compiler._thumb import tighten
 from datumlink.errors import InputError
 
@@ -72,4 +72,4 @@ def compile_module(name: str, arch: str | None) -> bytes:
             reason = " ".join(result.stderr.split())
             raise InputError(f"mpy-cross cannot compile {name} ({reason}); try without --arch")
         mpy = source.with_suffix(".mpy").read_bytes()
-    return tighten(mpy) if arch == "armv6m" else mpy
+    return tighten(mpy, name in HEADS) if arch == "armv6m" else mpy

@@ -4,7 +4,15 @@ import operator
 from collections.abc import Callable
 
 from datumlink.compiler._thumb.assembly import instructions
-from datumlink.compiler._thumb.liveness import FIRST_SLOT, live_after, mask_of, read_by, slot_of, slots_given_to, written_by
+from datumlink.compiler._thumb.liveness import (
+    FIRST_SLOT,
+    live_after,
+    mask_of,
+    read_by,
+    slot_of,
+    slots_given_to,
+    written_by,
+)
 from datumlink.compiler._thumb.operations import (
     ARITHMETIC,
     COMMUTATIVE,
@@ -26,12 +34,7 @@ _FOLDED: dict[str, Callable[[int, int], int]] = {
 }
 
 
-# How viper has the runtime make an integer object of r0: entry 4 of the table at r7, type 2.
-_BOXING = [Op("const", 1, value=2), Op("ldr", 3, 7, value=16), Op("call", n=3, arguments=range(2))]
-
-
 def simplified(ops: list[Op]) -> list[Op]:
-    ops = _without_boxing_calls(ops)
     while True:
         simpler = ops
         for step in (
@@ -45,16 +48,6 @@ def simplified(ops: list[Op]) -> list[Op]:
         if simpler == ops:
             return ops
         ops = simpler
-
-
-def _without_boxing_calls(ops: list[Op]) -> list[Op]:
-    """The firmware's values are all small ints, and the object for such an n is 2 n + 1."""
-    done: list[Op] = []
-    for op in ops:
-        done.append(op)
-        if done[-len(_BOXING) :] == _BOXING:
-            done[-len(_BOXING) :] = [Op("lsls", 0, 0, value=1), Op("adds", 0, 0, value=1)]
-    return done
 
 
 def _with_direct_jumps(ops: list[Op]) -> list[Op]:
@@ -163,6 +156,8 @@ def _with_constants(op: Op, constants: dict[int, int]) -> Op:
         op = _if_possible(op._replace(m=None, value=constants[op.m]), op)
     if op.name == "subs" and op.m in constants:
         op = _if_possible(Op("adds", op.d, op.n, value=-constants[op.m] & WORD), op)
+    if op._replace(label=0) == Op("branch", n=op.n, condition=EQUAL, label=0):
+        return Op("jump", label=op.label) if constants.get(op.n or 0) == 0 else op
     if op.name in _FOLDED and op.n in constants and op.m is None:
         value = _FOLDED[op.name](constants[op.n], op.value) & WORD
         op = _if_possible(Op("const", op.d, value=value), op)
