@@ -30,7 +30,7 @@ viper = inline = _same
 class Record:
     """Like a C struct. The class gives each member's first value: an integer, a list or a record.
 
-    A member that has only a type is set by `configure`: it is a record held elsewhere, or an object.
+    A member that has only a type is set by `configure`: a record held elsewhere, or an object.
     """
 
     def __init__(self, **given: int) -> None:

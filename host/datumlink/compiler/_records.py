@@ -11,6 +11,7 @@ from itertools import groupby
 
 from datumlink.compiler._storage import OBJECTS, STATE, Member, Storage
 from datumlink.compiler._syntax import (
+    assignment,
     body_nodes,
     callee_of,
     expression,
@@ -25,7 +26,7 @@ _Place = tuple[str, ast.expr]  # a record's type, and its offset in its buffer
 
 
 def flatten_records(tree: ast.Module, storage: Storage, is_native: bool) -> None:
-    """Bytecode reads a list faster than an array, so without viper `state` holds the objects too."""
+    """Bytecode reads a list faster than an array, so there `state` holds the objects too."""
     body: list[ast.stmt] = []
     for node in tree.body:
         name = target_of(node)
@@ -178,7 +179,7 @@ class _Flattener(ast.NodeTransformer):
             self._places[name] = place
             return None
         self._places[name] = place[0], ast.Name(name, ast.Load())
-        return ast.AnnAssign(node.targets[0], ast.Name("int"), place[1], simple=1)
+        return assignment(name, "int", place[1])
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         name, given = callee_of(node), node.args

@@ -88,7 +88,7 @@ class Storage:
 
 
 def is_record_class(value: object) -> bool:
-    return isinstance(value, type) and value.__base__.__name__ == "Record"
+    return isinstance(value, type) and value.__bases__[0].__name__ == "Record"
 
 
 def member_values(record: type) -> list[tuple[str, Any]]:

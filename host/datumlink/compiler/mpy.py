@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from datumlink._resources import FIRMWARE_DIR
+from datumlink.compiler._cache import cached
 from datumlink.compiler._lowering import lower
 from datumlink.compiler._merging import HEADS, homes
 from datumlink.compiler._thumb import tighten
@@ -58,16 +59,20 @@ def compile_module(name: str, arch: str | None) -> bytes:
         raise InputError(
             "mpy-cross is not installed, as on Windows on ARM; build and flash from an x64 Python"
         ) from None
-    text = lower(_PACKAGE / f"{name}.py", arch)
     mpy_cross.fix_perms()
+    program = Path(mpy_cross.mpy_cross)
+    inputs = [program, *sorted(_PACKAGE.glob("*.py")), *sorted(Path(__file__).parent.rglob("*.py"))]
+    return cached(f"{name}-{arch or 'bytecode'}", inputs, lambda: _compile(program, name, arch))
+
+
+def _compile(program: Path, name: str, arch: str | None) -> bytes:
+    text = lower(_PACKAGE / f"{name}.py", arch)
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "module.py")
         source.write_text(text, "utf-8")
         # -O3 drops line numbers, which would be those of the lowered text.
         options = ["-O3", "-s", name, *([f"-march={arch}"] if arch else [])]
-        result = subprocess.run(
-            [mpy_cross.mpy_cross, *options, str(source)], capture_output=True, text=True
-        )
+        result = subprocess.run([program, *options, str(source)], capture_output=True, text=True)
         if result.returncode:
             reason = " ".join(result.stderr.split())
             raise InputError(f"mpy-cross cannot compile {name} ({reason}); try without --arch")

@@ -100,7 +100,7 @@ def _with_arguments(call: Op, before: list[Op]) -> Op:
 
 @cache
 def instructions(op: Op) -> list[int] | None:
-    """For an operation that is the same anywhere. None if it needs a literal or a spare register."""
+    """For an operation that is the same anywhere. None if it needs a literal or a register."""
     match op.name:
         case "frame" | "return":
             return [op.value]

@@ -5,7 +5,7 @@ from io import BytesIO
 
 _HEADER_SIZE = 4
 _BYTECODE, _VIPER = 0, 2  # kinds of function
-# Kinds of constant. Those before _STR have no data, and those between _BYTES and _TUPLE are numbers.
+# Kinds of constant. Those before _STR have no data; those between _BYTES and _TUPLE are numbers.
 _STR, _BYTES, _TUPLE = 5, 6, 10
 
 
