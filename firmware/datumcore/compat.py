@@ -46,5 +46,5 @@ class Record:
                 copy = type(value)()
                 copy._copy(value, {})
                 setattr(self, name, copy)
-            elif isinstance(value, (int, list)):
-                setattr(self, name, value if isinstance(value, int) else list(value))
+            elif isinstance(value, (int, bool, list)):  # MicroPython's bool is no int
+                setattr(self, name, list(value) if isinstance(value, list) else value)

@@ -1,8 +1,6 @@
 """Run a script against a build, on each runtime that the core must agree on."""
 
 import json
-import os
-import shlex
 import shutil
 import subprocess
 import sys
@@ -20,15 +18,11 @@ from datumlink.sim import simulated_arch
 from hil.pico import EmulatedPico, flash_image
 
 # "source" is the unbuilt firmware on MicroPython, as mip installs it. "32-bit" is bytecode on the
-# WebAssembly port, whose small ints have a board's 31 bits. "armv6m" is a Pico's viper build, on
-# a Thumb build of the unix port that DATUMLINK_ARM_MICROPYTHON starts. The last two run on the
-# emulated Pico, whose flash has room for 1.4 MB of files.
-Runtime = Literal[
-    "cpython", "source", "bytecode", "viper", "32-bit", "armv6m", "pico-viper", "pico-bytecode"
-]
+# WebAssembly port, whose small ints have a board's 31 bits. The last two run on the emulated Pico,
+# whose flash has room for 1.4 MB of files.
+Runtime = Literal["cpython", "source", "bytecode", "viper", "32-bit", "pico-viper", "pico-bytecode"]
 
 ONBOARD = Path(__file__).with_name("onboard")
-ARM_COMMAND = shlex.split(os.environ.get("DATUMLINK_ARM_MICROPYTHON", ""))
 FASTEST: Runtime = "viper" if simulated_arch() else "bytecode"
 _PICO_LIMIT_S = 300
 
@@ -48,7 +42,7 @@ class Build:
 
     @classmethod
     def make(cls, folder: Path, runtime: Runtime, settings: Settings, tiles: list[Tile]) -> "Build":
-        arch = {"viper": simulated_arch(), "armv6m": "armv6m", "pico-viper": "armv6m"}.get(runtime)
+        arch = {"viper": simulated_arch(), "pico-viper": "armv6m"}.get(runtime)
         write_files(build_files(settings, tiles, arch, geocentric=True), folder)
         if runtime in ("cpython", "source"):
             shutil.rmtree(folder / "datumcore")
@@ -66,7 +60,6 @@ class Build:
         code = _code(script, "/input" if self.runtime == "32-bit" else str(self.folder), arguments)
         command = {
             "cpython": [sys.executable, "-c", code],
-            "armv6m": [*ARM_COMMAND, "-c", code],
             "32-bit": [
                 sys.executable,
                 str(Path(__file__).with_name("wasm.py")),

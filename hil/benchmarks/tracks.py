@@ -93,6 +93,8 @@ def globe(count: int, seed: int) -> Points:
     """The edges at both ends of the height range, then `count` points: a tenth near the poles."""
     lats, lons = ([*edges, *(-edge for edge in edges)] for edges in (_EDGE_LAT_DEG, _EDGE_LON_DEG))
     edges = [axis.ravel() for axis in np.meshgrid(lats, lons, [-1000.0, 100_000.0])]
+    # All zeros mean "no fix", so that point moves north by one last digit.
+    edges[0][np.maximum(abs(edges[0]), abs(edges[1])) * _PARTS_PER_DEG < 1] = 1 / _PARTS_PER_DEG
     random = np.random.default_rng(seed)
     lat_deg = random.uniform(-90, 90, count)
     lat_deg[::10] = np.copysign(90 - 10 ** random.uniform(-8, 1, len(lat_deg[::10])), lat_deg[::10])

@@ -12,12 +12,12 @@ from datumlink.compiler.build import build_files
 from datumlink.compiler.mpy import VIPER_ARCHITECTURES, decode_mpy
 from datumlink.reference.gauss_kruger import GaussKruger
 from hil.benchmarks import tracks
-from hil.benchmarks.runtimes import ARM_COMMAND, FASTEST, Build
+from hil.benchmarks.runtimes import FASTEST, Build
 from tests.firmware.cores import settings, tile, world
 from tests.firmware.samples import damaged_stream
 from tests.support import shared_path
 
-RUNTIMES = ("source", "bytecode", FASTEST, "32-bit", *(["armv6m"] if ARM_COMMAND else []))
+RUNTIMES = ("source", "bytecode", FASTEST, "32-bit")
 
 
 def assert_all_agree(folder, chosen, inputs):
