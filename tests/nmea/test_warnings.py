@@ -7,10 +7,13 @@ import struct
 import tracemalloc
 
 import pytest
+from hypothesis import example, given
+from hypothesis import settings as hypothesis_settings
+from hypothesis import strategies as st
 
 from datumlink.errors import InputError
 from datumlink.geoid import FirstMatch, egm2008, tile_near, world_tile
-from datumlink.nmea import Audit, convert_log, counter_caveats, read_track
+from datumlink.nmea import Audit, convert_log, convert_nmea, counter_caveats, read_track
 from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.settings import Settings
 from datumlink.systems import resolve
@@ -38,6 +41,11 @@ BAD_SUM = gga().replace(b",08", b",09")
 PHONE_DTM = sentence("GPDTM,P90,,0000.000025,S,00000.000002,E,0.991,W84")
 XYZ = pipeline("+proj=cart +ellps=WGS84").transform(LON, LAT, 150)
 
+
+def utm(zone):
+    return pipeline(f"+proj=utm +zone={zone} +ellps=WGS84")
+
+
 LEAKS = {
     "PACME": [
         sentence(f"PACME,{fields},150.0")
@@ -59,6 +67,7 @@ LEAKS = {
             f"{math.radians(LAT):.8f},{math.radians(LON):.8f}",
             "{:.3f},{:.3f},{:.3f}".format(*XYZ),
             ",".join(f"{100 * metres:.0f}" for metres in XYZ),
+            "UTM,37U,{1:.3f},{0:.3f}".format(*utm(37).transform(LON, LAT)),
         )
     ],
     "PSTI,035": [sentence("PSTI,035,1,5545.3487,N,03737.0407,E")],
@@ -100,9 +109,81 @@ def test_a_leak_is_named_before_or_after_its_fix(address, message):
     assert warnings(FAR + message + FAR) == {}
 
 
-def test_a_leak_south_and_west_of_a_ubx_fix():
-    data = nav(lat=-33.9, lon=-70.6) + sentence("PACME,-33.90,-70.60")
-    assert "in PACME;" in warnings(data)["position_leak"]
+@pytest.mark.parametrize(
+    "message",
+    [
+        sentence("PACME,-33.90,-70.60"),
+        sentence("PACME,-33.90000,289.40000"),
+        sentence("PACME,{:.1f},E,{:.1f},N".format(*utm("19 +south").transform(-70.6, -33.9))),
+        b"$PACME," + struct.pack("<2d", -33.9, 289.4) + b"\r\n",
+    ],
+    ids=["signed", "east of Greenwich", "UTM", "binary, east of Greenwich"],
+)
+def test_a_leak_south_and_west_of_a_ubx_fix(message):
+    assert "in PACME;" in warnings(nav(lat=-33.9, lon=-70.6) + message)["position_leak"]
+
+
+@pytest.mark.parametrize(
+    ("address", "message"),
+    [
+        ("GPGLL", sentence(f"GPGLL,{LAT},N,{LON},E,120000,A")),
+        ("GPGLL", sentence("GPGLL,05545.3487,N,03737.0407,E,120000,A")),
+        ("GPRMC", sentence("GPRMC,120000,V,5545.3487,,03737.0407,,0,0,211226")),
+        ("KSXT", sentence("KSXT,20261221120000.00,37.6173,55.7558,136.0")),
+    ],
+    ids=["degrees", "padded", "void, no hemispheres", "short"],
+)
+def test_a_position_that_its_sentence_should_not_hold_is_a_leak(address, message):
+    assert f"in {address};" in warnings(FIX + message + FIX)["position_leak"]
+    assert warnings(FIX + message + FIX, strict=True) == {}
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_fix_spliced_onto_another_sentence_under_a_lucky_checksum(strict):
+    spliced = GSV[:20] + FIX[16:]
+    assert spliced == sentence(spliced[1:-5].decode())
+    assert "in GPGSV;" in warnings(FIX + spliced + FIX, strict=strict)["position_leak"]
+
+
+def test_a_ksxt_with_a_crc_is_not_blamed_on_the_wiring():
+    ksxt = b"$KSXT,20191219093115.00,37.61734560,55.75581230,65.5,0,0,0,0,0,3,3,13,23*3FCF0C9B\r\n"
+    assert "(KSXT)" in (message := warnings(FIX + ksxt + FIX)["damaged_fixes"])
+    assert "8-digit CRC" in message and "wiring" not in message
+
+
+def test_frames_that_a_board_converted_with_its_world_tile():
+    converted = rewrite(nav(), geoid=world_tile(egm2008())).output
+    assert list(warnings(converted, geoid=egm2008())) == ["already_converted"]
+
+
+ZDA = sentence("GPZDA,120000,21,12,2016,,")
+MESSAGES = [
+    *(FIX, FAR, RMC, GSV, BAD_SUM, PHONE_DTM, ZDA, FIX[:50], FIX[:50] + b"\0\r\n", b"\r\n"),
+    *(nav(), nav(iTOW=1000), nav("NAV-POSLLH"), nav("NAV-POSECEF"), nav()[:-1] + b"\0"),
+    *(case(f"{name}.nmea") for name in ("aivdo", "llq", "pgrmz-baro", "prefixed", "rtcm1005")),
+    *(leaks[0] for leaks in LEAKS.values()),
+    sentence(f"GPRMC,120001.00,A,{MOSCOW},0.0,0.0,211206,,,A"),
+    sentence(f"GPWPL,{MOSCOW},1"),
+]
+
+
+@hypothesis_settings(max_examples=40, deadline=None)
+@given(st.lists(st.sampled_from(MESSAGES), max_size=8), st.integers(10, 150), st.booleans())
+@example([case("aivdo.nmea")], 20, False)
+@example([FIX, GSV, ZDA], 30, False)
+@example([FIX, FIX[:50] + b"\0\r\n"], 1, False)
+@example([RMC, MESSAGES[-2], RMC], 30, False)
+def test_warnings_do_not_depend_on_the_reads(messages, size, is_strict):
+    route = resolve(target="gsk2011", plate="eurasia", epoch=2026.9).route
+    chosen, geoid = Settings(route, strict=is_strict), world_tile(egm2008())
+
+    def caveats(chunks):
+        watcher = Audit(chosen)
+        convert_nmea(chunks, len, chosen, geoid, watcher)
+        return watcher.summary().caveats
+
+    data = b"".join(messages)
+    assert caveats(data[at : at + size] for at in range(0, len(data), size)) == caveats([data])
 
 
 def test_a_loggers_own_columns_leak():
@@ -142,6 +223,7 @@ def test_chance_raises_nothing():
         FIX + sentence(f"PACME,{LAT},150.0"),
         FIX + sentence("PACME,55.8,37.6"),
         FIX + ubx(b"", b"\1\7"),
+        FIX + b"$KSXT,20261221120000.00,37.6173456,55.755",
         nav("NAV-POSECEF") + nav(),
         sentence("PGRMZ,446,f,3") + FIX + sentence("PGRMZ,446,f,3"),
         sentence("GPGGA,1,6500.0,N,03700.0,E,0,00,,0.0,M,0.0,M,,") + FIX,
@@ -154,6 +236,7 @@ def test_chance_raises_nothing():
         "one angle",
         "coarse",
         "poll",
+        "cut degrees",
         "xyz too",
         "pgrmz",
         "void",
@@ -184,11 +267,12 @@ def test_what_the_first_firmware_lets_through():
     ("code", "words", "data", "options"),
     [
         ("other_positions", "in GPWPL;", gga() + sentence(f"GPWPL,{MOSCOW},1"), {}),
-        ("damaged_fixes", "2 damaged fixes", gga()[:60] + BAD_SUM + 2 * gga(), {}),
+        ("damaged_fixes", "2 damaged fixes (GPGGA)", gga()[:60] + BAD_SUM + 2 * gga(), {}),
         ("damaged_fixes", "damaged UBX-01-07", nav() + nav()[:-1] + b"\0" + nav(), {}),
         ("mostly_damaged", "converted and 9 could not", gga() + 9 * BAD_SUM, {"strict": True}),
         ("only_void", "every position", sentence(f"GPRMC,1,V,{MOSCOW}"), {}),
         ("xyz_only", "108.0 m off", nav("NAV-SOL") + nav("NAV-POSECEF"), {}),
+        ("xyz_only", "latitudes up to 2.7 m", nav("NAV-SOL"), {}),
         ("position_leak", "UBX-01-07", gga() + nav(), {"target": "wgs84", "ubx": "keep",
                                                        "antenna_height_m": 2}),
         ("out_of_range", "1 fix had", gga() + gga(heights="-2000,M,1,M"), {}),

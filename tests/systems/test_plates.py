@@ -141,6 +141,7 @@ def test_an_epoch_is_a_year_or_a_date(given, year):
         ("--plate okhotsk --epoch 2026", "measured velocity"),
         ("--plate amur --velocity-mm 1 2 3 --epoch 2026", "not allowed with"),
         ("--velocity-m -21 12 7 --epoch 2026", "not mm"),
+        ("--velocity-mm -0.021 0.012 0.007 --epoch 2026", "--velocity-m"),
         ("--plate amur --epoch 2026-02-30", "not an epoch"),
         ("--plate amur --epoch 01/02/2026", "2026-11-25"),
     ],

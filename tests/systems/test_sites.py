@@ -234,6 +234,10 @@ def changed(rows, where, values):
     return rows
 
 
+# Longitude first, at 43.48 N, 43.61 E, where the other order is in the same UTM zone.
+NALCHIK = np.array([[43.61, 43.48, 500, 4815057, 387583, 483]])
+
+
 @pytest.mark.parametrize(
     ("rows", "options", "words"),
     [
@@ -242,6 +246,7 @@ def changed(rows, where, values):
         (SITE.rows()[:, [0, 1, 2, 4, 3, 5]] % 100_000, "", "northing and easting are swapped"),
         (changed(SITE.rows(), np.s_[2, 3:5], np.flip), "", "swapped at P3"),
         (SITE.rows()[:, [1, 0, 2, 3, 4, 5]], "", "latitude and longitude are not swapped"),
+        (NALCHIK, "--to EPSG:32638", "latitude and longitude are swapped"),
         (changed(SITE.rows(), np.s_[4, 3], lambda m: m + 10_000), "", "P5 disagrees"),
         (changed(SITE.rows(), np.s_[:, 3:5], lambda m: m / 0.3048), "", "unit is metres"),
         (changed(SITE.rows(), np.s_[:, 5], lambda m: m + 1000), "", "two height columns"),

@@ -30,6 +30,7 @@ Vertical = Literal["tilt", "offset", "none"]
 
 TOLERANCE_M = 0.03
 MOST_POINTS = 1000
+_SWAP_REACH_DEG = 8
 _MAX_REACH_M = 100_000
 
 
@@ -160,12 +161,24 @@ def _projected(
                 "--to, and that latitude and longitude are not swapped"
             )
     computed = _plane_coordinates(base, grid, (lat_deg, lon_deg, h_m))
+    _check_angle_order(base, grid, observed, computed, known)
     if (reach_m := np.abs(computed - computed.mean()).max()) > _MAX_REACH_M:
         raise InputError(
             f"a control point is {reach_m / 1000:.0f} km from the middle of them all, and the "
             f"limit is {_MAX_REACH_M // 1000} km; check the latitudes and longitudes"
         )
     return grid, computed
+
+
+def _check_angle_order(
+    base: Route, grid: GaussKruger, observed: Sequence[Array], computed: Plane, known: Plane
+) -> None:
+    """In the Urals and the Caucasus, a swapped position is still within the grid's reach."""
+    lat_deg, lon_deg, h_m = observed
+    rows = (np.abs(lon_deg) < 90) & (np.abs(grid.meridian_offset_deg(lat_deg)) < _SWAP_REACH_DEG)
+    swapped = _plane_coordinates(base, grid, (lon_deg[rows], lat_deg[rows], h_m[rows]))
+    if (100 * np.abs(swapped - known[rows]) + 1000 < np.abs(computed - known)[rows]).any():
+        raise InputError("latitude and longitude are swapped; correct the headers or the row")
 
 
 def _undulation_m(geoid: Grid, lat_deg: Array, lon_deg: Array, names: Sequence[str]) -> Array:

@@ -47,4 +47,4 @@ def wiring_rows(status: Status) -> Rows:
 
 
 def tile_text(info: TileInfo) -> str:
-    return f"{info}; the site adds {info.plane}" if info.plane else str(info)
+    return f"{info}; the site raises the geoid by {info.plane}" if info.plane else str(info)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from datumlink.nmea._arrays import CR, LF, Bools, Bytes, Ints, Spans, padded
+from datumlink.nmea._arrays import CR, LF, Bools, Bytes, Ints, Spans, padded, windows
 from datumlink.nmea._frames import Frames, find_frames
 from datumlink.nmea._rules import Rules
 
@@ -99,6 +99,14 @@ class Block:
     frames: Frames
     sentences: Sentences
     broken: Spans
+    unnamed: Spans  # from each other `$` to the end of its fields
+
+    @cached_property
+    def vendors_addresses(self) -> set[bytes]:
+        """Of the unnamed sentences that no GNSS talker sent: five characters, as `PFLAU`."""
+        data, start = self.sentences.data, self.unnamed.start + 1
+        heads = windows(data, start[data[start] != ord("G")], len("PFLAU"))
+        return set(heads.view(f"S{heads.shape[1]}").ravel().tolist())
 
 
 class Framer:
@@ -153,14 +161,14 @@ def _find_sentences(source: bytes, frames: Spans, rules: Rules) -> Block:
     data = padded(source)
     texts = find_texts(data, len(source), frames)
     kind, is_named = rules.addresses.find(data, texts.start)
-    kind, texts = kind[is_named], texts.select(is_named)
+    kind, unnamed, texts = kind[is_named], texts.select(~is_named), texts.select(is_named)
     whole, checksum, ending = whole_texts(data, texts, _MAX_NAMED_BYTES)
     start, stop = texts.select(whole)
     sentences = Sentences(
         data, rules, kind[whole], start, Spans(start + 1, stop), checksum[whole],
         ending.select(whole),
     )  # fmt: skip
-    return Block(source, Frames(data, frames), sentences, texts.select(~whole))
+    return Block(source, Frames(data, frames), sentences, texts.select(~whole), unnamed)
 
 
 def _line_endings(data: Bytes, start: Ints) -> Spans:

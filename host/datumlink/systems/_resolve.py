@@ -1,5 +1,6 @@
 """From the names, definitions and files that a user gives to one route and its grids."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -21,6 +22,7 @@ from datumlink.systems._system import System
 End = str | int | Path | Datum | System
 
 NO_PLATE = "none"
+_LEAST_SPEED_M_PER_YEAR = 0.0002  # the fastest ground, if its metres were taken for millimetres
 
 _PZ90_NOTE = (
     "pz90 is the frame of 1990. GLONASS broadcasts PZ-90.11, about 4 m away; for that, give pz90.11"
@@ -154,4 +156,9 @@ def _vector(values: Sequence[float]) -> tuple[float, float, float]:
         x, y, z = map(float, values)
     except (TypeError, ValueError):
         raise InputError("a velocity is three numbers; give its X, Y and Z") from None
+    if 0 < math.hypot(x, y, z) < _LEAST_SPEED_M_PER_YEAR:
+        raise InputError(
+            "the velocity is under 0.2 mm a year, and plates move by centimetres; "
+            "if the numbers are metres, give them as --velocity-m"
+        )
     return x, y, z

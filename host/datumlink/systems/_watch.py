@@ -49,6 +49,13 @@ class Watcher:
         self._seen = 0
         self._days: list[date] = []  # the earliest and the latest
 
+    @property
+    def wants_dates(self) -> bool:
+        """Between ITRFs a year is worth a millimetre or two, which is no cause for a warning."""
+        route = self._route
+        turns = any(end.name in PLATE_FIXED for end in (route.source, route.target))
+        return route.epoch is not None and bool(route.motion or route.site or turns)
+
     def see(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> None:
         """Positions on the route's source. NaN is passed over."""
         if not self._fences:
@@ -85,9 +92,7 @@ class Watcher:
 
     def _date_caveats(self) -> list[Caveat]:
         route, epoch = self._route, self._route.epoch
-        # Between ITRFs a year is worth a millimetre or two, which is no cause for a warning.
-        turns = any(end.name in PLATE_FIXED for end in (route.source, route.target))
-        if epoch is None or not self._days or not (route.motion or route.site or turns):
+        if epoch is None or not (self._days and self.wants_dates):
             return []
         day = max(self._days, key=lambda each: abs(decimal_year(each) - epoch))
         years = abs(decimal_year(day) - epoch)

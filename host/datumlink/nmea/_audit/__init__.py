@@ -1,14 +1,11 @@
 """What a user must know about a converted stream. docs/warnings.md lists the codes."""
 
-import datetime
 from collections.abc import Iterator
 from copy import deepcopy
 
-import numpy as np
-
 from datumlink.caveats import Caveat
 from datumlink.geoid import Geoid
-from datumlink.nmea._arrays import rows
+from datumlink.nmea._audit.dates import DateReader
 from datumlink.nmea._audit.datum_claims import DatumClaims
 from datumlink.nmea._audit.heights import HeightWatcher
 from datumlink.nmea._audit.leaks import LeakWatcher
@@ -16,10 +13,8 @@ from datumlink.nmea._audit.planes import PlaneWatcher
 from datumlink.nmea._audit.summary import Summary
 from datumlink.nmea._blocks import Outcome, Planner
 from datumlink.nmea._counters import COUNTERS, caveats_of, mostly_damaged, why_no_fix
-from datumlink.nmea._dates import numbered_fields, stated_date, zda_moments
 from datumlink.nmea._epochs import FixFinder
-from datumlink.nmea._ubx_times import date_of, utc_s
-from datumlink.reference.datums import get_datum
+from datumlink.reference.ellipsoids import WGS84
 from datumlink.settings import Settings
 from datumlink.systems import Watcher
 
@@ -31,7 +26,6 @@ _OF_BYTES = (
     "withheld",
     "withheld_bytes",
 )
-_ZDA_BYTES = 50
 _OTHER_SIZE_M = 0.1
 
 
@@ -52,6 +46,7 @@ class Audit:
         self._has_angles = False
         self._fixes = FixFinder()
         self._places = Watcher(settings.route)
+        self._dates = DateReader()
         self._claims = DatumClaims(settings)
         self._heights = HeightWatcher(settings, grid, track)
         self._planes = PlaneWatcher()
@@ -64,8 +59,8 @@ class Audit:
         fixes = self._fixes.feed(outcome)
         if len(fixes.offset):
             self._places.see(fixes.lat_deg, fixes.lon_deg)
-        if dates := list(_dates(outcome)):
-            self._places.see_dates(dates)
+        if self._places.wants_dates:
+            self._places.see_dates(self._dates.read(outcome))
         if outcome.plan:
             self._has_angles |= bool(outcome.plan.shift.has_position.any())
         if outcome.frame_shift:
@@ -108,32 +103,14 @@ class Audit:
                 "record again with a view of the sky",
             )
         target = self._settings.route.target
-        apart_m = abs(target.ellipsoid.a_m - get_datum("wgs84").ellipsoid.a_m)
+        shape = target.ellipsoid
+        apart_m = abs(shape.a_m - WGS84.a_m)
+        north_m = abs(shape.a_m * shape.e2 - WGS84.a_m * WGS84.e2) / 2  # at latitude 45
         if self._counters["ubx_rewritten"] and not self._has_angles and apart_m > _OTHER_SIZE_M:
             yield Caveat(
                 "xyz_only",
                 f"positions come only as XYZ, which are right for {target.title}, but a consumer "
                 "that reads them on WGS 84's ellipsoid, as gpsd does, gets heights about "
-                f"{apart_m:.1f} m off, and latitudes a little; switch NAV-PVT or GGA on",
+                f"{apart_m:.1f} m off, and latitudes up to {north_m:.1f} m; "
+                "switch NAV-PVT or GGA on",
             )
-
-
-def _dates(outcome: Outcome) -> Iterator[datetime.date]:
-    """The first and last of the block. A receiver without a fix may not know the date."""
-    if shift := outcome.frame_shift:
-        times_s = utc_s(shift.frames)[~shift.frames.void]
-        if len(times_s := times_s[~np.isnan(times_s)]):
-            yield from (date_of(times_s[0]), date_of(times_s[-1]))
-    if not (plan := outcome.plan):
-        return
-    source, sentences = outcome.block.source, plan.sentences
-    is_fix = plan.shift.has_position & ~plan.reading.void
-    if len(dated := np.flatnonzero(is_fix & (sentences.layout("date") > 0))):
-        ends = dated[[0, -1]]
-        for start, stop, kind in rows(*sentences.body.select(ends), sentences.kind[ends]):
-            if date := stated_date(
-                numbered_fields(source[start:stop]), sentences.rules.layouts[kind]
-            ):
-                yield date
-    elif is_fix.any() and (zda := source.rfind(b"ZDA,", sentences.start[is_fix.argmax()])) >= 0:
-        yield from (date for date, _ in zda_moments(source[zda - len("$GP") : zda + _ZDA_BYTES]))

@@ -5,16 +5,23 @@ import re
 _FIRST_PART = re.compile(rb"(![A-Z][A-Z0-9]VD[OM]),\d,1,\d?,\w?,([0-W`-w]{20,})")
 _LONGITUDE_AT = {1: 61, 2: 61, 3: 61, 4: 79, 9: 61, 11: 79, 18: 57, 19: 57, 21: 164}  # by type
 _LONGITUDE_BITS = 28
+_SENTENCE_BYTES = 82
 _NO_LONGITUDE = 181 * 600_000
 
 
-def position_reports(text: bytes) -> list[str]:
-    """Their addresses, each once."""
-    found: list[bytes] = []
-    for address, payload in _FIRST_PART.findall(text) if b"!" in text else ():
-        if address not in found and _has_position(payload):
-            found.append(address)
-    return [address.decode() for address in found]
+class AisReader:
+    def __init__(self) -> None:
+        self._tail = b""  # a read may end inside a sentence
+
+    def position_reports(self, text: bytes) -> list[str]:
+        """Their addresses, each once."""
+        text = self._tail + text
+        self._tail = text[-_SENTENCE_BYTES:]
+        found: list[bytes] = []
+        for address, payload in _FIRST_PART.findall(text) if b"!" in text else ():
+            if address not in found and _has_position(payload):
+                found.append(address)
+        return [address.decode() for address in found]
 
 
 def _has_position(payload: bytes) -> bool:

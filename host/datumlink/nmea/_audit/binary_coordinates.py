@@ -9,7 +9,16 @@ from itertools import product
 import numpy as np
 
 from datumlink.nmea._arrays import CR, LF, Bools, Bytes, Floats, Ints, padded, windows
-from datumlink.nmea._audit.neighbours import LAT, LON, XYZ_TOLERANCE_M, Neighbours, X, Y, Z
+from datumlink.nmea._audit.neighbours import (
+    EAST_LON,
+    LAT,
+    LON,
+    XYZ_TOLERANCE_M,
+    Neighbours,
+    X,
+    Y,
+    Z,
+)
 
 _TOLERANCE_DEG = 0.0002
 _RADIANS = math.pi / 180
@@ -32,12 +41,14 @@ def find_in_binary(source: bytes, start: int, stop: int, neighbours: Neighbours)
     if not len(offsets):
         return offsets
     found = [offsets[:0]]
+    is_west = (neighbours.coordinates[LON] < 0).any()
     raw = windows(data, offsets, _WIDEST)
     for (kind, (per_degree, per_metre)), order in product(_UNITS.items(), "<>"):
         dtype = np.dtype(order + kind)
         values = _floats(raw.view(dtype)[:, 0])
         for axes, tolerance, scales in (
             ((LAT, LON), _TOLERANCE_DEG, per_degree),
+            ((LAT, EAST_LON), _TOLERANCE_DEG, per_degree if is_west else ()),
             ((X, Y, Z), XYZ_TOLERANCE_M, per_metre),
         ):
             first = neighbours.coordinates[axes[0]]

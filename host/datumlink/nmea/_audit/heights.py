@@ -1,6 +1,5 @@
 """Reasons to doubt a stream's altitudes. Void positions are not judged."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -21,7 +20,7 @@ _SAMPLE_DEG = 0.001  # a tile's error changes by a few centimetres at most in th
 _TRUE_ZERO_M = 0.5  # where N is smaller, a zero is as good as any receiver's
 _RECEIVERS_GEOID_M = 10  # where N is smaller, a receiver's own geoid may pass through zero
 _OTHER_ALTITUDE_M = 20  # more than a second's climb
-_GLIDER_SENTENCE = re.compile(rb"\$(PFLA[UA]|LXWP0|POGNR),")
+_GLIDER_SENTENCES = {b"PFLAU", b"PFLAA", b"LXWP0", b"POGNR"}
 
 
 class HeightWatcher:
@@ -34,13 +33,14 @@ class HeightWatcher:
         self._zero_error_m = 0.0
         self._altitude_m = Last(np.nan)
         self._is_glider = False
+        self._frame_cell, self._sentence_cell = Last(np.nan), Last(np.nan)
 
     def see(self, outcome: Outcome, geoid: Geoid | None) -> None:
         if frames := outcome.frame_shift:
             is_fix = ~frames.frames.void
             self._count("outside_tile", frames.outside_tile & is_fix)
             uses_geoid = is_fix & (self._is_track | ~frames.frames.is_xyz)
-            self._judge_tiles(geoid, frames.wgs84, uses_geoid)
+            self._judge_tiles(geoid, frames.wgs84, uses_geoid, self._frame_cell)
         if plan := outcome.plan:
             shift, is_fix = plan.shift, plan.shift.has_position & ~plan.reading.void
             self._count("outside_tile", shift.outside_tile & is_fix)
@@ -48,20 +48,24 @@ class HeightWatcher:
             has_altitude = is_fix & shift.has_height & (plan.sentences.layout("altitude") > 0)
             is_kept = shift.empty_separation & (self._settings.empty_separation == "keep")
             uses_geoid = is_fix & shift.has_height if self._is_track else has_altitude
-            self._judge_tiles(geoid, shift.wgs84, uses_geoid & ~is_kept)
+            self._judge_tiles(geoid, shift.wgs84, uses_geoid & ~is_kept, self._sentence_cell)
             self._see_zeros(plan, has_altitude)
             self._see_pgrmz(plan, has_altitude)
-        if not self._is_glider:
-            self._is_glider = bool(_GLIDER_SENTENCE.search(outcome.block.source))
+        self._is_glider |= bool(_GLIDER_SENTENCES & outcome.block.vendors_addresses)
 
     def _count(self, name: str, flags: Bools) -> None:
         self._counts[name] += int(np.count_nonzero(flags))
 
-    def _judge_tiles(self, geoid: Geoid | None, wgs84: Positions, chosen: Bools) -> None:
+    def _judge_tiles(
+        self, geoid: Geoid | None, wgs84: Positions, chosen: Bools, last: Last
+    ) -> None:
+        """At each position that is in another small cell than the `last`."""
         if geoid is None or isinstance(geoid, Grid) or not chosen.any():
             return
-        places = np.array([wgs84.lat_deg[chosen], wgs84.lon_deg[chosen]])
-        places = places[:, np.diff(places // _SAMPLE_DEG, prepend=np.nan).any(axis=0)]
+        places = np.array([wgs84.lat_deg, wgs84.lon_deg])
+        row, column = places // _SAMPLE_DEG
+        cell = row * (360 // _SAMPLE_DEG + 2) + column
+        places = places[:, chosen & (cell != last.before(cell, chosen))]
         for part in geoid.geoids if isinstance(geoid, FirstMatch) else [geoid]:
             is_covered = ~np.isnan(undulation_m := part.undulation_m(*places))
             if is_covered.any() and (grid := self._grid_of(part)):

@@ -30,6 +30,7 @@ _BINARY_ADDRESS = re.compile(rb"\$(P[A-Z]{3,8}(?:,[A-Z]{3})?),")  # as in Ashtec
 _FIRST_WORD = re.compile(rb"\W{0,2}[A-Za-z]\w{1,23}")
 _COMMENT = re.compile(rb"(#+|//|;)[ \t]")
 _TAIL_OF_SENTENCE = re.compile(rb"[^$!#]*\*[0-9A-Fa-f]{2}")
+_CUT_SENTENCE = re.compile(rb"[^$*\0-\x1f]{0,200}\Z")
 _UBX_HEADER = re.compile(rb"\xb5(?=\x62...[\0-\x08])", re.DOTALL)
 _AFTER_TEXT = re.compile(rb"(?:\*[0-9A-Fa-f]{2}|\$)\r{0,2}\n")
 
@@ -95,6 +96,8 @@ class Search:
         ahead = data[line_start:offset]
         if _COMMENT.match(ahead):
             return None
+        if b"$" in ahead and _CUT_SENTENCE.match(data, offset):
+            return None  # most logs end in the middle of a sentence
         if addresses := _ADDRESS.findall(ahead):
             return str(addresses[-1].removeprefix(b"$").decode())
         if self._holds_start and not line_start and _TAIL_OF_SENTENCE.match(data):

@@ -2,12 +2,14 @@
 
 Columns pick the lines that hold a number like the latitude. Those are then read one at a time, for
 a latitude and a longitude in one notation, close together. Degrees and minutes that stand apart
-make no such number, so the first lines of every kind are read too.
+make no such number, nor do UTM metres, so the first lines of every kind are read too.
 """
 
 import math
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,8 +24,19 @@ from datumlink.nmea._arrays import (
     rows,
     windows,
 )
-from datumlink.nmea._audit.neighbours import LAT, LON, XYZ_TOLERANCE_M, Neighbours, X, Y, Z
+from datumlink.nmea._audit.neighbours import (
+    EAST_LON,
+    LAT,
+    LON,
+    XYZ_TOLERANCE_M,
+    Neighbours,
+    X,
+    Y,
+    Z,
+)
 from datumlink.nmea._numbers import read_digits
+from datumlink.reference.ellipsoids import Ellipsoid
+from datumlink.reference.gauss_kruger import GaussKruger
 
 _TOLERANCE_DEG = 0.0005  # half a second of flight, or the way to a second antenna
 _COARSEST_DEG = 0.0011  # the last digit of a number that can be told from chance
@@ -35,6 +48,8 @@ _LIKELY_LINES = 12  # read of each kind
 _SAMPLED_LINES, _SAMPLED_KINDS = 2, 100
 _NUMBER = re.compile(rb"(\d{1,20})(?:\.(\d{1,20}))?(?:[eE]([-+]?\d\d?)\b)?")
 _PER_METRE = (1, 100, 1000, 10_000)
+_UTM = GaussKruger(central_meridian_deg=3, scale=0.9996)  # every zone has the shape of this one
+_UTM_EAST_M, _UTM_SOUTH_M, _LEAST_UTM_M, _UTM_TOLERANCE_M = 500_000, 10_000_000, 100_000, 50
 
 _Forms = Iterator[
     tuple[int, object]
@@ -86,7 +101,8 @@ def find_in_text(
     likely = np.flatnonzero(_like_a_fix(data, numbers, neighbours))
     likely = likely[_first_of_each(kind[likely], lines.start[likely], _LIKELY_LINES)]
     sampled = _first_of_each(kind, lines.start, _SAMPLED_LINES)[: _SAMPLED_LINES * _SAMPLED_KINDS]
-    for read, find_fix in ((likely, _find_numbers), (sampled, _find_parts)):
+    find_others = partial(_find_parts_or_utm, neighbours.ellipsoid)
+    for read, find_fix in ((likely, _find_numbers), (sampled, find_others)):
         at = numbers.start[np.sort(read)]
         fixes = (np.abs(fix.T) for fix in neighbours.of(at))
         for offset, line_start, line_stop, *near in rows(at, *lines.select(np.sort(read)), *fixes):
@@ -149,15 +165,37 @@ def _find_numbers(numbers: list[_Number], fix: list[float]) -> _Number | None:
     return _paired(numbers, fix, _as_one_number)
 
 
-def _find_parts(numbers: list[_Number], fix: list[float]) -> _Number | None:
-    return _paired(numbers, fix, _in_parts)
+def _find_parts_or_utm(
+    ellipsoid: Ellipsoid, numbers: list[_Number], fix: list[float]
+) -> _Number | None:
+    return _paired(numbers, fix, _in_parts) or _find_utm(ellipsoid, numbers, fix)
+
+
+def _find_utm(ellipsoid: Ellipsoid, numbers: list[_Number], fix: list[float]) -> _Number | None:
+    """Side by side. The fix has lost its signs, so each of its mirror images counts."""
+    pairs = [
+        (one, sorted((one.value, other.value)))
+        for one, other in pairwise(numbers)
+        if min(one.value, other.value) > _LEAST_UTM_M
+    ]
+    if not pairs:
+        return None
+    north_m, east_m, _ = _UTM.forward(ellipsoid, fix[LAT], fix[LON] % 6)
+    images = product(
+        (north_m, _UTM_SOUTH_M - north_m), (_UTM_EAST_M + east_m, _UTM_EAST_M - east_m)
+    )
+    for image in map(sorted, images):
+        for number, pair in pairs:
+            if math.dist(image, pair) <= _UTM_TOLERANCE_M:
+                return number
+    return None
 
 
 def _paired(
     numbers: list[_Number], fix: list[float], forms: Callable[[list[_Number], float], _Forms]
 ) -> _Number | None:
     for index, form in forms(numbers, fix[LAT]):
-        for other, other_form in forms(numbers, fix[LON]):
+        for other, other_form in chain(forms(numbers, fix[LON]), forms(numbers, fix[EAST_LON])):
             if other_form == form and 0 < abs(other - index) <= _MAX_NUMBERS_APART:
                 return numbers[index]
     return None
