@@ -96,6 +96,8 @@ class FixFinder:
         return int(np.count_nonzero(~is_repeat))
 
     def _valid(self, frames: Fixes) -> Fixes:
+        if not len(frames.offset):
+            return frames
         return frames.select(
             ~np.where(frames.has_status, frames.void, np.isin(frames.tow_ms, self._void_tow_ms))
         )

@@ -68,8 +68,9 @@ class Reading:
     @property
     def time_s(self) -> Floats:
         """Since midnight, or NaN. A leap second is a time of day; 25 o'clock is not."""
-        time_ms = self.time_ms
-        hours, minutes, ms = time_ms // 10**7, time_ms // 10**5 % 100, time_ms % 10**5
+        hhmm = np.floor(self.time_ms / 10**5)  # `//` and `%` are slow on floats
+        hours = np.floor(hhmm / 100)
+        minutes, ms = hhmm - 100 * hours, self.time_ms - 10**5 * hhmm
         is_possible = (hours < 24) & (minutes < 60) & (ms < 61_000)
         return np.where(is_possible, 3600 * hours + 60 * minutes + ms / 1000, np.nan)
 

@@ -27,13 +27,14 @@ class PrefixReader:
 
     def read(self, block: Block) -> Prefixes:
         sentences, size = block.sentences, len(block.source)
-        # All is one byte late here, so that an offset picks the byte ahead of it.
-        text = np.append(np.uint8(self._line_so_far), sentences.data[:size])
         asked = np.append(sentences.start, size)
-        if np.isin(text[asked], (CR, LF)).all():
+        ahead = np.where(asked > 0, sentences.data[asked - 1], self._line_so_far)
+        if ((ahead == CR) | (ahead == LF)).all():
             self._line_so_far = LF
             return no_prefixes(len(sentences))
 
+        # All is one byte late here, so that an offset picks the byte ahead of it.
+        text = np.append(np.uint8(self._line_so_far), sentences.data[:size])
         ends_line = (text == CR) | (text == LF)
         ends_line[1:] |= block.frames.spans.mask(size)
         is_noise = ~ends_line

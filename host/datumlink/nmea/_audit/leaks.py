@@ -143,9 +143,8 @@ def _plain_sentences(block: Block) -> Spans:
     texts = texts.select((types == _PLAIN_TYPES[:, None]).any(axis=0))
     digits = is_digit(data)
     pairs = digits[:-1] & digits[1:]
-    runs = np.flatnonzero(pairs[:-2] & pairs[2:])
-    is_plain = np.searchsorted(runs, texts.start) == np.searchsorted(runs, texts.stop)
-    return Spans(texts.start + 1, texts.stop).select(is_plain & (texts.length > len("$GPGSV")))
+    has_run = np.logical_or.reduceat(pairs[:-2] & pairs[2:], np.column_stack(texts).ravel())[::2]
+    return Spans(texts.start + 1, texts.stop).select(~has_run & (texts.length > len("$GPGSV")))
 
 
 def _merged(*parts: Spans) -> Spans:
