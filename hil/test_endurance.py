@@ -49,11 +49,13 @@ def test_ten_thousand_faults(rig):
 def test_soak(rig, pytestconfig):
     """The first lap is checked against the reference, and every other against the first."""
     wanted = pytestconfig.option.soak
-    epochs = tracks.epochs(rig.points(min(wanted // 3, SOAK_LAP_SENTENCES) // 6 + 2, seed=22))
+    points = rig.points(min(wanted // 3, SOAK_LAP_SENTENCES) // 6 + 2, seed=22)
+    epochs = list(tracks.epochs(points))
     lap = b"".join(epochs)
     laps = -(-wanted // lap.count(b"\n"))
     with rig.link() as link, link.bench() as session:
-        session.feed(lap[: lap.index(b"\n") + 1])  # a bench's first fix frees a little heap
+        # A bench's first fix frees a little heap. It is the lap's last, so the lap begins an epoch.
+        session.feed(epochs[-1].splitlines(keepends=True)[0])
         free_heap_bytes = free_heap(link)
         first = session.feed(lap)
         fixes = rig.check(lap, first).fixes

@@ -49,7 +49,7 @@ class Audit:
         self._dates = DateReader()
         self._claims = DatumClaims(settings)
         self._heights = HeightWatcher(settings, grid, track)
-        self._planes = PlaneWatcher()
+        self._planes = PlaneWatcher(settings)
         self._leaks = LeakWatcher(settings)
 
     def see(self, outcome: Outcome, planner: Planner) -> None:
