@@ -42,7 +42,9 @@ def with_endings(block: str) -> list[str]:
     return lines if all(line[-1] in "\r\n" for line in lines[:-1]) else _LINE.findall(block)
 
 
+def with_line_feeds(block: str) -> str:
+    return block.replace("\r\n", "\n").replace("\r", "\n") if "\r" in block else block
+
+
 def without_endings(block: str) -> list[str]:
-    if "\r" in block:
-        block = block.replace("\r\n", "\n").replace("\r", "\n")
-    return block.removesuffix("\n").split("\n")
+    return with_line_feeds(block).removesuffix("\n").split("\n")

@@ -8,7 +8,13 @@ from contextlib import suppress
 from itertools import chain, repeat
 
 from datumlink._readers.aligned import Alignment, find_alignment
-from datumlink._readers.lines import LongLineError, line_blocks, with_endings, without_endings
+from datumlink._readers.lines import (
+    LongLineError,
+    line_blocks,
+    with_endings,
+    with_line_feeds,
+    without_endings,
+)
 from datumlink._readers.numbers import is_coordinate
 from datumlink._readers.rows import (
     HEAD_CHARACTERS,
@@ -36,7 +42,7 @@ _QUOTED_CELL = re.compile(r'[,;]"[^"]*"([,;]|$)|^"[^"]*"[,;]')
 _EMPTY = b' \t\r\n,;|"'
 _MOST_EMPTY_BYTES = 1 << 26  # ahead of the first points
 _PADDING_CELLS = 64
-_LONGEST_CELL = 1 << 17  # the limit of the csv module
+_ENDING = re.compile(r"[\r\n]")
 
 _Text = tuple[int, str]  # whole lines, and the number of the first
 
@@ -70,9 +76,10 @@ def _filled_blocks(texts: Iterable[str], name: str) -> Iterator[_Text]:
     try:
         for number, text in line_blocks(texts, name):
             # An open quote makes even empty lines part of a cell, but no cell is longer than this.
-            if quotes % 2 or text.encode(errors="replace").translate(None, _EMPTY):
+            filled = text.encode(errors="replace").translate(None, _EMPTY)
+            if filled or quotes % 2:
                 quotes = text.count('"')
-                has_points = has_points or bool(re.search(r"\d[.,]\d{3}", text))
+                has_points = has_points or bool(re.search(rb"\d\.\d{3}|\d{6}", filled))
                 yield number, _FENCE.sub("", text) if "```" in text else text
             elif not has_points and (empty_bytes := empty_bytes + len(text)) > _MOST_EMPTY_BYTES:
                 raise InputError(
@@ -97,7 +104,11 @@ def _find_delimiter(sample: list[str], name: str, is_header: HeaderTest) -> str:
             if delimiter == " ":  # long texts, not many columns
                 return False, 0
             raise
-        return any(map(holds_coordinates, rows)), max(map(is_header, rows), default=0)
+        header = max(rows, key=is_header, default=[])
+        rank = is_header(header)
+        # Cells that cannot be read are still cells, if they stand under a header.
+        has_cells = rank and header is not rows[-1] and len(header) == len(rows[-1]) > 1
+        return bool(has_cells and delimiter != " ") or any(map(holds_coordinates, rows)), rank
 
     candidates = [delimiter for delimiter in _DELIMITERS if delimiter in f"{text},"]
     if " " in candidates and all(map(_QUOTED_CELL.search, sample[-3:])):
@@ -137,19 +148,26 @@ class _Splitter:
 
     def _grid(self, number: int, text: str) -> Grid | None:
         """The block by column, if each of its lines is a row and all are as long."""
-        mark, lines = self._delimiter, without_endings(text)
-        if lines[0].endswith((mark * _PADDING_CELLS, f'{mark}""' * _PADDING_CELLS)):
+        mark, step = self._delimiter, MAX_COLUMNS // 2
+        if not all(_ENDING.search(text, at - step, at) for at in range(step, len(text), step)):
+            return None  # a line may be past a limit
+        text = with_line_feeds(text).removesuffix("\n")
+        first = text.partition("\n")[0]
+        if first.endswith((mark * _PADDING_CELLS, f'{mark}""' * _PADDING_CELLS)):
             return None
-        if max(map(len, lines)) > min(_LONGEST_CELL, MAX_COLUMNS):
-            return None
-        numbers = range(number, number + len(lines))
+        numbers = range(number, number + text.count("\n") + 1)
         if '"' not in text and mark != " ":
-            if len(counts := set(map(str.count, lines, repeat(mark)))) > 1:
+            # Each line's end becomes a cell, so that one split shows whether the rows are even.
+            cells = text.replace("\n", f"{mark}\n{mark}").split(mark)
+            width = first.count(mark) + 1
+            if len(cells) + 1 != len(numbers) * (width + 1) or set(cells[width :: width + 1]) - {
+                "\n"
+            }:
                 return None
-            cells, width = mark.join(lines).split(mark), counts.pop() + 1
             if " " in text:
                 cells = list(map(str.lstrip, cells, repeat(" ")))
-            return Grid(numbers, [cells[column::width] for column in range(width)])
+            return Grid(numbers, [cells[column :: width + 1] for column in range(width)])
+        lines = text.split("\n")
         if mark == " ":
             lines = [line.replace("\t", " ").strip(" ") for line in lines]
         with suppress(csv.Error, ValueError):

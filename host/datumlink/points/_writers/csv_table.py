@@ -4,11 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import cast
 
-import numpy as np
-
 from datumlink.points._source import Batch, Cell
 from datumlink.points._writers.base import Output, TextWriter
-from datumlink.points._writers.columns import Numbers, header_row, position_columns
+from datumlink.points._writers.columns import header_row, position_columns
+from datumlink.points._writers.digits import numbers_text
 
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 # A signed number or angle, or a lone dash: a spreadsheet can run none of them.
@@ -29,12 +28,11 @@ class CsvWriter(TextWriter):
 
     def points(self, batch: Batch) -> str:
         mark, at = self._style.delimiter, self._layout.position_at
-        text = _numbers_text(position_columns(self._output, batch.target), mark)
-        if self._style.decimal_mark != ".":
-            text = text.replace(".", self._style.decimal_mark)
+        numbers = position_columns(self._output, batch.target)
+        ours = numbers_text(numbers, mark, self._style.decimal_mark)
         datum = [self._output.settings.route.target.name] * batch.size
         theirs = list(map(self._column, batch.columns))
-        rows = zip(*theirs[:at], text.split("\n"), datum, *theirs[at:], strict=True)
+        rows = zip(*theirs[:at], ours, datum, *theirs[at:], strict=True)
         return "\r\n".join(map(mark.join, rows)) + "\r\n"
 
     def _column(self, cells: Sequence[Cell]) -> Sequence[str]:
@@ -52,13 +50,3 @@ class CsvWriter(TextWriter):
         if _FORMULA.match(text) and not _HARMLESS.fullmatch(text):
             text = f"'{text}"
         return '"{}"'.format(text.replace('"', '""')) if self._needs_quotes.search(text) else text
-
-
-def _numbers_text(columns: list[Numbers], delimiter: str) -> str:
-    """A line for each row, with NaN as an empty cell. One format for them all is the quick way."""
-    row = delimiter.join(f"%.{column.places}f" for column in columns)
-    values = np.stack([column.values for column in columns], axis=1)
-    half_digits = 0.5 * 10.0 ** -np.array([column.places for column in columns])
-    values[np.abs(values) < half_digits] = 0  # no minus before a zero
-    text: str = "\n".join([row] * len(values)) % tuple(values.ravel().tolist())
-    return text.replace("nan", "")
