@@ -26,6 +26,11 @@ def read(tmp_path):
     ("head", "columns"),
     [
         ("Report,,,,,,\n,,,,,,\nname,lat,lon,height,northing,easting,elevation\n", None),
+        (
+            "Control, heights above sea level\nname,lat,lon,height,northing,easting,elevation\n",
+            None,
+        ),
+        ("Каталог\n12.03.2026\nname,lat,lon,height,northing,easting,elevation\n", None),
         ("name,lat,lon,h,N,E,H\n", None),
         (",WGS-84,,,МСК-50,,\nПункт,B,L,H,X,Y,H\n", "northing=X,easting=Y"),
         ("", "name=1,lat=2,lon=3,height=4,northing=5,easting=6,elevation=7"),

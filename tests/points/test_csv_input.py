@@ -141,7 +141,7 @@ def test_missing_height_stays_missing(convert):
         ("C,91,37,0", "latitude"),
         ("C,nan,37,0", "latitude"),
         ("C,55,,0", "empty"),
-        ("C,55,37,n/a", "not a number"),
+        ("C,55,37,high", "not a number"),
         ("C,55,37,1e30", "height"),
         ('C,55.1,37.1,"1,234"', "thousands"),
         ("C,55,75,37,62,150", "this has 6"),

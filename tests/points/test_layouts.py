@@ -3,6 +3,7 @@
 # ruff: noqa: E501  # a table is easier to read on one line
 
 import pytest
+from pyproj import Transformer
 
 from tests.points import oracle
 from tests.points.advice import follow
@@ -68,6 +69,24 @@ ELLIPSOIDAL = {
     "a box": "lat,lon,h,lat_min,lat_max|55.7625,37.6175,152.4,55,56",
     "other heights": "lat,lon,Antenna height,Tree height,h|55.7625,37.6175,2,30,152.4",
     "types": "name,lat,lon,h|string,float,float,float|A,55.7625,37.6175,152.4",
+    "D M S": "Lat (D M S),Lon (+/-D M S),h|55 45 45,37 37 03,152.4",
+    "г м с": "Широта (г м с);Долгота (г м с);H|55 45 45;37 37 03;152,4",
+    "a picture with marks": "Lat (DD°MM'SS.ss\"),Lon (DD°MM'SS.ss\"),h|55°45'45,37°37'03,152.4",
+    "a possessive": "Point's latitude,Point's longitude,h|55.7625,37.6175,152.4",
+    "MM and SS": "Lat DD,Lat MM,Lat SS,Lon DD,Lon MM,Lon SS,h|55,45,45,37,37,3,152.4",
+    "marked parts": "lat,,,lon,,,h|55°,45',45'',37°,37',03'',152.4",
+    "lettered degrees": "lat,,lon,,h|N 55,45.75,E 37,37.05,152.4",
+    "words in cells": "№;B;L;H|1;55 град. 45 мин. 45 сек.;37о37'03\";152,4",
+    "each with its height": "Pt,North,East,Elevation,Lat,Lon,Height|1,4.5,6.5,138,55.7625,37.6175,152.4",
+    "каждая со своей": "Имя;x;y;h;B;L;H|1;4,5;6,5;138;55,7625;37,6175;152,4",
+    "an empty height": "lat,lon,Ortho height,h|55.7625,37.6175,,152.4",
+    "a unit in words": "lat,lon,h,Linear unit|55.7625,37.6175,499.999,US Survey Feet",
+    "feet run together": "LAT,LON,ALTFT|55.7625,37.6175,500",
+    "feet beside an antenna": "Antenna 6.5 ft; heights in feet|lat,lon,h|55.7625,37.6175,500",
+    "a track's distances": "Distance units: km|lat,lon,h|55.7625,37.6175,152.4",
+    "elevation by its type": "lat,lon,elevation,Height type|55.7625,37.6175,152.4,Ellipsoidal",
+    "an antenna's type": "lat,lon,h,Height type|55.7625,37.6175,152.4,Slant",
+    "DTM's code": "lat,lon,h,datum|55.7625,37.6175,152.4,W84",
     "RTKLIB, DMS": "% (lat/lon/height=WGS84/ellipsoidal,Q=1:fix)|% ref pos : 55.1 37.1 100.0|"
     "%  GPST  latitude(d'\") longitude(d'\") height(m) Q|2400 43200.0 55 45 45.0 37 37 03.0 152.4 1",
 }
@@ -81,6 +100,10 @@ ORTHOMETRIC = {
     "abbreviated": "Шир.;Долг.;Абс. отм., м|55,7625;37,6175;152,4",
     "н.у.м.": "Широта;Долгота;Высота, м н.у.м.|55,7625;37,6175;152,4",
     "masl": "lat,lon,alt_masl|55.7625,37.6175,152.4",
+    "тип высоты": "B;L;H;Тип высоты|55,7625;37,6175;152,4;нормальная",
+    "two EPSG codes": "lat,lon,h,crs|55.7625,37.6175,152.4,EPSG:4326+5773",
+    "the stated one": "lat,lon,Elevation,Ortho Height|55.7625,37.6175,167,152.4",
+    "reduced level": "lat,lon,RL|55.7625,37.6175,152.4",
     "normal": "B;L;Hнорм|55,7625;37,6175;152,4",
 }
 OTHERS = {
@@ -115,6 +138,11 @@ OTHERS = {
         "name,lat,lon,h,code|B,55.7625,37.6175,152.4,L|N,55.7725,37.6275,153.5,E",
         TWO,
     ),
+    "E or W": ("lat,lon,h,E or W|55.7625,37.6175,,W", WEST),
+    "Southern": ("lat,lon,hemisphere|55.7625,37.6175,Southern", [(-LAT, LON, None)]),
+    "no heights": ("lat,lon,Elevation (deg),H min,H2O|55.7625,37.6175,45,3,4", BARE),
+    "R's NA": ("lat,lon,h|55.7625,37.6175,152.4|55.7625,37.6175,NA", HERE + BARE),
+    "rain on a grid": ("lat,lon,rain (mm),snow (mm)|55,37,3,4", [(55, 37, None)]),
     "whole degrees": ("id,lat,lon|1,2,3|2,3,4", [(2, 3, None), (3, 4, None)]),
 }
 ADVISED = {
@@ -135,6 +163,11 @@ ADVISED = {
     "DMS of one number": ("lat (DMS),lon (DMS),h|55.4545,37.3703,152.4", HERE),
     "packed, by a title": ("Angles: DD.MMSS|lat,lon,h|55.4545,37.3703,152.4", HERE),
     "west, by a title": ("All longitudes are west|lat,lon|55.7625,37.6175", WEST),
+    "a pair in a cell": ("Название;Координаты|а;55.7625, 37.6175", BARE),
+    "symbols in columns": ("lat,,,,lon,,,|55,°,45.75,',37,°,37.05,'", BARE),
+    "seconds apart": ("lat;;lon;|55°45';45,0;37°37';03,0", BARE),
+    "a column of forms": ("lat,lon,h,format|55.4545,37.3703,152.4,DD.MMSS", HERE),
+    "a form in words": ("Координаты в градусах, минутах, секундах|B;L|55,4545;37,3703", BARE),
     "mixed signs": ("lat,Lon (W)|55.7625,37.6175|55.7625,-37.6175", WEST + BARE),
 }
 
@@ -182,6 +215,18 @@ def test_the_advice_of_a_refusal_leads_to_the_points(convert, name):
         ("lat,lon,alt,geoid_sep|55.7625,37.6175,152.4,14", "`geoid_sep`", "--height orthometric", 1),
         ("lat,lon,H (NN2000)|55.7625,37.6175,152.4", "NN2000", "--columns height=3 --height orthometric", 1),
         ("Для перевода в СК-42|B;L;H|55,7625;37,6175;152,4", "--from sk42", "--from wgs84", 0),
+        ("lat,lon,h,,|55.7625,37.6175,500,,Heights in feet", "line 2", "--length-unit ft", 0),
+        ("lat,lon,h,,Heights in feet|55.7625,37.6175,500,,", "line 1", "--length-unit ft", 0),
+        ("lat,lon,h (')|55.7625,37.6175,500", "column 3", "--columns height=3 --length-unit ft", 0),
+        ("Units: m (horizontal), ft (vertical)|lat,lon,h|55.7625,37.6175,500", "feet", "--length-unit ft", 0),
+        ("Depth units: feet|lat,lon,h|55.7625,37.6175,152.4", "feet", "--length-unit m", 0),
+        ("Heights are ellipsoidal|lat,lon,elevation|55.7625,37.6175,152.4", "line 1", "--height ellipsoidal", 0),
+        ("Height datum: NN2000|lat,lon,h|55.7625,37.6175,152.4", "line 1", "--height orthometric", 1),
+        ("lat,lon,h,Vertical datum|55.7625,37.6175,152.4,NZVD2016", "NZVD2016", "--height orthometric", 1),
+        ("lat,lon,h,Geoid|55.7625,37.6175,152.4,EGM96", "EGM96", "--height ellipsoidal", 0),
+        ("S_Lat,S_Lon,h|55.7625,37.6175,152.4", "S_L", "--columns lat=1+N,lon=2", 0),
+        ("lat,lon,h,is_west|55.7625,37.6175,152.4,0", "is_west", "--columns lon=2+E", 0),
+        ("Datum: Tokyo|lat,lon,h|55.7625,37.6175,152.4", "Tokyo", "--from wgs84", 0),
         ("lat NAD27,lon NAD27,h|55.7625,37.6175,152.4", "`NAD27`", "--from wgs84", 0),
     ],
 )  # fmt: skip
@@ -198,6 +243,11 @@ def test_a_doubt_is_settled_by_its_option_and_never_by_skipping(convert, layout,
         ("lat,lon,h|55.1,37.1,150|deg,deg,ft|55.1,37.1,500", "other headers"),
         ("WGS 84|lat,lon|55.1,37.1|СК-42|55.1,37.1", "one datum"),
         ("МСК-50|northing,easting|468691.9,2193462.1", "a grid"),
+        ("northing,easting,units|20281141,24322382,feet", "--length-unit"),
+        ("lat,,lon,|55,7625,37,6175", "decimals of the angle"),
+        ("lat_deg,lat_min,lat_frac,lon_deg,lon_min,lon_frac|55,45,750,37,37,50", "`lat_frac`"),
+        ("lat,lon,azimuth,elevation|55.1,37.1,120,45", "height="),
+        ('"name,lat,lon"|"a,55.1,37.1"', "one cell"),
         ("northing (ft),easting (ft),h|20281141,24322382,500", "names no unit"),
     ],
 )
@@ -212,6 +262,8 @@ def test_what_changes_the_rows_below_cannot_be_skipped(convert, layout, words):
         ("lat,min,sec,lon,min,sec|55,45,1,37,1,1|55,,21,37,1,1", "no minutes"),
         ("lat,min,lon,min|55,45,37,1|55,-45,37,1", "minus inside"),
         ("lat,ns,lon,ew|55.1,N,37.1,E|55.1,-,37.1,E", "N or S"),
+        ("lat,ns,lon,ew|55.1,S,37.1,W|55.1,,37.1,", "hemisphere is empty"),
+        ("name,lat,lon|A,55.1,37.1|Std dev,0.001,0.002", "totals"),
         ("lat,lon,h,type|55.1,37.1,1,MSL|55.1,37.1,1,ellipsoidal", "one kind"),
         ("lat,lon,h|55.1,37.1,1 ft|55.1,37.1,1", "no unit"),
         ("name lat lon h code|A 55.1 37.1 150 1|B 55.1 37.1 102", "may be the height"),
@@ -228,6 +280,47 @@ def test_one_grid_does_not_take_two_zones(convert):
     table = text("zone,northing,easting|37,6181691,413462|38,6181691,413462")
     assert_refused(convert(table, "--from", "wgs84"), "EPSG:32637")
     assert_refused(convert(table, "--from", "EPSG:32637"), "line 3", "zone `38`")
+
+
+@pytest.mark.parametrize(
+    ("layout", "own_code"),
+    [
+        ("UTM zone,northing,easting|38U,6181691,413462", 32638),
+        ("zone,hemisphere,northing,easting|37,S,6181691,413462", 32737),
+        ("WGS 84 / UTM zone 38N|northing,easting|6181691,413462", 32638),
+    ],
+)
+def test_a_zone_of_utm_must_be_that_of_from(convert, layout, own_code):
+    assert_refused(convert(text(layout), "--from", "EPSG:32637", *SAME), "EPSG code")
+    lat_deg, lon_deg = Transformer.from_crs(own_code, 4326).transform(413462, 6181691)
+    result = convert(text(layout), "--from", f"EPSG:{own_code}", *SAME)
+    assert_read(result, [(lat_deg, lon_deg, None)])
+
+
+@pytest.mark.parametrize(
+    ("layout", "words"),
+    [
+        ("Система координат 1942 года|B;L|55,1;37,1", "--from sk42"),
+        ("Coordinate system: North American Datum 1927|lat,lon|55.1,37.1", "1927"),
+        ("B;L;Сист. коорд.|55,1;37,1;СК-42 (Пулково)", "--from sk42"),
+        ("lat,lon,crs_code|55.1,37.1,4284", "--from sk42"),
+        ("lat,lon,Map datum|55.1,37.1,Tokyo", "`Tokyo`"),
+        ("B;L;Примечание|55,1;37,1;координаты в СК-95", "--from sk95"),
+        ("lat,lon,h,crs|55.1,37.1,1,SK-42 + Baltic height", "--from sk42"),
+    ],
+)
+def test_another_datum_is_not_taken_for_wgs84(convert, layout, words):
+    assert_refused(convert(text(layout), *SAME), words)
+
+
+def test_the_order_in_columns_is_that_of_a_pair(convert):
+    result = convert(text('a,"37.6175, 55.7625"'), "--columns", "lon=2,lat=2", *SAME)
+    assert_read(result, BARE)
+
+
+@pytest.mark.parametrize("row", ["1,10.000,20.000", "1,100.000,200.000", "1,6181691.9,7413462.1"])
+def test_the_advice_without_a_header_offers_metres(convert, row):
+    assert_refused(convert(text(row)), "northing=2,easting=3")
 
 
 def test_a_row_of_plane_coordinates_may_name_its_system(convert):

@@ -34,11 +34,13 @@ def test_endless_empty_lines_under_a_header_are_refused(line):
         read_table(texts, "in.csv", lambda cells: "lat" in cells)
 
 
+@pytest.mark.parametrize("banner", [b"", b"logger 2.1\n"])
 @pytest.mark.parametrize("name", ["in.csv", "in.nmea", "in"])
-def test_a_file_of_zeros_is_refused_without_reading_it_all(cli, name):
+def test_a_file_of_zeros_is_refused_without_reading_it_all(cli, name, banner):
     with open(name, "wb") as sparse:
+        sparse.write(banner)
         sparse.truncate(1 << 40)
-    assert_refused(cli("convert", name), "zeros")
+    assert_refused(cli("convert", name, "-o", "out"), "zero")
 
 
 def test_points_after_many_empty_lines_keep_their_line_numbers(convert):

@@ -29,6 +29,14 @@ def workbook(*, change=None, **sheets):
     return saved.getvalue()
 
 
+def formatted(values, formats):
+    def change(sheet):
+        for cell, number_format in zip(sheet[2], formats, strict=False):
+            cell.number_format = number_format
+
+    return workbook(a=[["lat", "lon", "h"], values], change=change)
+
+
 def with_part(content, name, change):
     source, saved = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
     with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -66,11 +74,20 @@ def test_merged_headers_under_a_title_and_away_from_the_corner(read):
     ids=["run together", "packed", "as a time", "rounded"],
 )
 def test_a_cells_format_is_part_of_its_meaning(read, values, formats):
-    def change(sheet):
-        for cell, number_format in zip(sheet[2], formats, strict=True):
-            cell.number_format = number_format
+    assert_read(read(formatted(values, formats)), HERE)
 
-    assert_read(read(workbook(a=[["lat", "lon", "h"], values], change=change)), HERE)
+
+def test_a_format_may_hold_a_hemisphere_or_the_mark_of_feet(read):
+    as_times = [f'[h]"°"mm\\\'ss\\"" {side}"' for side in "SW"]
+    result = read(formatted((15.7625 / 24, 37.6175 / 24), as_times))
+    assert_read(result, [(-15.7625, -37.6175, None)])
+    assert_refused(read(formatted((55.5, 37.5, 500), ["0.0", "0.0", "0.0\\'"])), "500.0'")
+
+
+def test_a_sheets_name_may_name_the_datum(read):
+    content = workbook(**{"WGS-84": TABLE, "СК-42": TABLE})
+    assert_read(read(content, "--sheet", "1"), HERE)
+    assert_refused(read(content, "--sheet", "2"), "sheet `СК-42`", "--from sk42")
 
 
 def test_the_sheet_with_points_is_found_and_a_choice_is_the_users(read):

@@ -27,6 +27,7 @@ _REWRITES = [
         (r"above[ _]ground([ _]level)?", " agl "),
         (r"-?180 ?(\.\.+|to|-|…) ?\+?180|-?90 ?(\.\.+|to|-|…) ?\+?90|0 ?(\.\.+|to|-|…) ?360", " "),
         (r"\+ ?/? ?-|(?<=\w)-(?=\w)|(?<=\w) - (?=\w)", " "),
+        (r"(?<=[a-z]{2})['’]s\b", " "),
         (r"[°º˚]", " deg "),
         (r"''|[\"″”]", " sec "),
         (r"(?<![^\W\d_])['′’]|['′’](?![^\W\d_])", " min "),
@@ -39,6 +40,7 @@ _COORDINATE_LETTERS = re.compile(
     r"|(?<![^\W_])[blxynsewвхуφϕλ](?![^\W\d_])|[xy]coord",
     re.IGNORECASE,
 )
+_WITH_VERTICAL_CODE = re.compile(r"(epsg[ :_]*\d+) ?\+ ?(epsg:)?\d{4,5}", re.IGNORECASE)
 _SPELLED_OUT = ("lat", "lon", "northing", "easting")  # preferred to B, L, N and E
 _FEET = ("ft", "foot", "feet")
 _BOTH_SIDES = {"lat": {"N", "S"}, "lon": {"E", "W"}}
@@ -62,6 +64,7 @@ class Header:
     length_unit: str | None = None  # a key of LENGTH_UNITS_M
     angle_unit: str | None = None  # a key of vocabulary.ANGLE_UNITS or ANGLE_PICTURES
     height_kind: str | None = None
+    implies_kind: bool = False  # as "Elevation" does, which some programs use for either
     datum: str | None = None  # as in "Широта (СК-42)"
 
     @property
@@ -91,6 +94,11 @@ def words_of(text: str) -> list[str]:
     return words
 
 
+def without_datums(text: str) -> str:
+    """The second code of `EPSG:4326+5773` is a system of heights above sea level."""
+    return known.DATUM.sub(" ", _WITH_VERTICAL_CODE.sub(r"\1 orthometric height", text))
+
+
 def angle_picture(text: str) -> tuple[str | None, str]:
     """A form of angle that is spelled out, like DD.MMSS, and the text without it."""
     for form, pattern in _PICTURES.items():
@@ -110,11 +118,11 @@ def may_name_coordinate(text: str) -> bool:
     return len(text) <= _LONGEST and bool(_COORDINATE_LETTERS.search(text))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 15)
 def read_header(text: str) -> Header:
     text = text[:_LONGEST]
     datum = known.DATUM.search(text)
-    picture, text = angle_picture(known.DATUM.sub(" ", text))
+    picture, text = angle_picture(without_datums(text))
     words = words_of(text)
     label = known.LABELS.get(" ".join(words)) or known.LABELS.get(
         " ".join(word for word in words if not known.FILLERS.fullmatch(word))
@@ -125,6 +133,7 @@ def read_header(text: str) -> Header:
     is_other_thing = found.has(known.OTHER_THINGS)
     topics, kinds = found.take(known.TOPICS), found.take(known.HEIGHT_KINDS)
     parts, sides = found.take(known.PARTS), found.take(known.SIDES)
+    parts = [] if picture and picture != "deg" else parts  # the last mark of DD°MM'SS"
     angle_units = found.take(known.ANGLE_UNITS)
     is_local = found.has(known.LOCAL)
     is_qualified = found.has(known.QUALIFIERS)
@@ -137,7 +146,13 @@ def read_header(text: str) -> Header:
     if kinds:  # the year of a system of heights
         unknown = [word for word in unknown if not word.isdecimal()]
     topic = _topic(words, topics, kinds, sides, parts, is_understood=not unknown)
+    if topic == "height" and "min" in parts and re.search("['′’]", text):
+        unknown.append("'")  # feet, or a prime
+    elif topic == "height" and (angle_units or {"deg", "min"} & set(parts)):
+        is_other_thing = True  # an angle of elevation, or a minimum
     parts = _with_letters(parts, words, topic)
+    if len(parts) == 3 and {"m", "м"} & set(words):  # the S of "D M S" is no side
+        sides = _Words([word for word in words if word not in ("s", "с")]).take(known.SIDES)
     positive_side, has_signs = _positive_side(words)
     return Header(
         None if is_other_thing else topic,
@@ -153,6 +168,7 @@ def read_header(text: str) -> Header:
         length_unit(words) if len(parts) < 2 else None,
         picture or next(iter(angle_units), "dms" if len(parts) > 1 else None),
         _height_kind(words, kinds),
+        not kinds,
         datum[0] if datum else "local" if is_local else None,
     )
 
@@ -212,9 +228,10 @@ def _with_letters(parts: list[str], words: list[str], topic: str | None) -> list
     has_m, has_s = ({latin, cyrillic} & set(words) for latin, cyrillic in ("mм", "sс"))
     if has_m and has_s:
         return ["deg", "min", "sec"]
-    if parts or "n" in words or "ю" in words or "ss" in words:
+    if parts or "n" in words or "ю" in words:
         return parts
-    return ["min"] if has_m else ["sec"] if has_s else []
+    has_mm, has_ss = ({latin * 2, cyrillic * 2} & set(words) for latin, cyrillic in ("mм", "sс"))
+    return ["min"] * bool(has_m or has_mm) + ["sec"] * bool(has_s or has_ss)
 
 
 def _positive_side(words: list[str]) -> tuple[str | None, bool]:

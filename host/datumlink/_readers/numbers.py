@@ -42,15 +42,23 @@ _GROUPED = re.compile(
 _HEMISPHERES = {  # with the Latin and Cyrillic letters that look like the right one
     spelling: letter
     for letter, spellings in {
-        "N": "n north с сш c",
-        "S": "s south ю юш",
-        "E": "e east в вд е b",
-        "W": "w west з зд",
+        "N": "n north northern с сш c север северная северное",
+        "S": "s south southern ю юш юг южная южное",
+        "E": "e east eastern в вд е b восток восточная восточное",
+        "W": "w west western з зд запад западная западное",
     }.items()
     for spelling in spellings.split()
 }
 _WORD = r"[^\W\d_][^\W\d_]*(?:\. ?[шд])?\.?"
 _SIDES = re.compile(rf"({_WORD})? *([+-])? *([\d.,].*?)[ ,]*({_WORD})?", re.IGNORECASE)
+_SPELLED_SYMBOLS = [
+    (re.compile(rf"(?<=\d) ?({words})"), symbol)
+    for words, symbol in (
+        (r"deg|d|гр(ад)?\.?|[oо](?= ?\d)", "°"),  # a raised letter, once its format is lost
+        (r"min|m|мин\.?", "'"),
+        (r"sec|сек\.?", '"'),
+    )
+]
 _PART = r"(\d+(?:\.\d*)?|\.\d+)"
 _SEXAGESIMAL = re.compile(
     rf"""{_PART}(?:\ *°|(?:\ *[°:-]\ *|\ +){_PART}
@@ -137,7 +145,8 @@ def _split_angle(text: str) -> tuple[str | None, str | None, str] | None:
         return None
     # After `m`, a small `s` is seconds and not south.
     clean = re.sub(r"(?<=\d) ?m( ?[\d.,]+) ?s(?!o)", r"""'\1" """, clean)
-    clean = re.sub(r"(?<=\d) ?m", "'", re.sub(r"(?<=\d) ?(deg|d)", "°", clean))
+    for word, symbol in _SPELLED_SYMBOLS:
+        clean = word.sub(symbol, clean)
     clean = re.sub(r"""([°'"])[.,](\d+)""", r".\2\1", clean)  # the surveyor's 21",5
     sides = _SIDES.fullmatch(clean.strip())
     if not sides or (sides[1] and sides[4]):

@@ -14,6 +14,8 @@ HEAD_ROWS = 200
 HEAD_CHARACTERS = 1 << 21
 BLOCK_ROWS = 4096
 _BLOCK_CHARACTERS = 1 << 20
+# As a map's "copy coordinates" gives them.
+PAIR = re.compile(r"[\s(\[]*[-+]?\d{1,3}\.\d{3,}, ?[-+]?\d{1,3}\.\d{3,}[\s)\]]*")
 _WKT_POINT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?POINT ?Z?M? ?\(", re.IGNORECASE)
 
 # How surely a row is the header: 0 or False if it is not.
@@ -53,6 +55,7 @@ class Table:
     head: list[Row]  # enough of the first rows to find the header in
     blocks: Iterator[Block]
     swallowed: list[int] = field(default_factory=list)  # lines like points, inside a quoted cell
+    title: str = ""  # of a workbook's sheet
 
     @classmethod
     def of(cls, delimiter: str, blocks: Iterator[Block]) -> "Table":
@@ -92,7 +95,7 @@ def in_blocks(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def holds_coordinates(cells: Sequence[str]) -> bool:
     found = 0
     for cell in cells:
-        found += 2 if _WKT_POINT.match(cell) else is_coordinate(cell)
+        found += 2 if _WKT_POINT.match(cell) or PAIR.fullmatch(cell) else is_coordinate(cell)
         if found >= 2:
             return True
     return False

@@ -15,6 +15,7 @@ TOPICS = {
     "easting": _any_of("eastings?"),
     "height": _any_of(
         "heights? ht hgt alt altitudes? высот[аы]? выс ele elev elevations? отметк[аи] отм"
+        " rl альтитуда"
     ),
     "wkt": _any_of("wkt geom geometry геометрия"),
 }
@@ -33,7 +34,15 @@ LABELS = {
         "|title|имя|название|наименование|точка|пункт|имя точки|название точки|номер точки"
         "|имя пункта|название пункта|номер пункта|номер|no",
         "time": "time|timestamp|datetime|date time|время",
-        "datum": "datum|crs|srs|srid|epsg|coordinate system|датум|система координат|ск",
+        "datum": "datum|crs|srs|srid|epsg|coordinate system|датум|система координат|ск"
+        "|horizontal datum|map datum|datum name|coord sys|coord system|reference frame|wkid"
+        "|reference system|spatial reference|crs code|crs name|epsg code|код epsg|сист коорд",
+        "height kind": "система высот|тип высоты|вид высоты|"
+        + "|".join(
+            f"{height} {kind}"
+            for height in ("height", "alt", "altitude", "elev", "elevation", "vertical", "vert")
+            for kind in ("type", "kind", "mode", "ref", "reference", "datum", "system", "crs")
+        ),
         "zone": "zone|зона|номер зоны",
     }.items()
     for phrase in phrases.split("|")
@@ -50,6 +59,11 @@ COMPOUNDS = {
     "lons": "lon sec",
     "longs": "lon sec",
     "masl": "m asl",
+    "mrl": "m rl",
+    "hγ": "h norm",
+    "nlat": "n lat",
+    "wlon": "w lon",
+    "wlong": "w lon",
     "mamsl": "m asl",
     "ns": "n s",
     "ew": "e w",
@@ -57,15 +71,15 @@ COMPOUNDS = {
     "вз": "в з",
 }
 RUN_TOGETHER = re.compile(
-    r"([hн](?=..)|gps|lat|long?|ellips?|ortho|[xyz])"
+    r"([hн](?=..)|gps|lat|long?|ellips?|ortho|alt|elev|height|[xyz])"
     r"(d|m|dd|dms|deg|min|sec|dir|hem|ref|ns|ew|lat|lon|latitude|longitude|alt|altitude|height|ht"
-    r"|coord|msl|ell|ellips?|orth|ortho|norm|элл?|орт|норм|геод|абс|балт)"
+    r"|coord|ft|feet|msl|ell|ellips?|orth|ortho|norm|элл?|орт|норм|геод|абс|балт)"
 )
 
 PARTS = {
     "deg": _any_of("d deg degs degrees? град градус(ы|ах|ов)? гр г"),
-    "min": _any_of("min mins minutes? мин минут[ыа]?"),
-    "sec": _any_of("sec secs seconds? сек секунд[ыа]?"),
+    "min": _any_of("min mins minutes? мин минут(ы|а|ах)?"),
+    "sec": _any_of("sec secs seconds? сек секунд(ы|а|ах)?"),
 }
 SIDES = {
     "N": _any_of("n north(ern)? север(ная|ной)? с"),
@@ -77,7 +91,7 @@ SIGNS = {
     "+": _any_of(r"positive pos plus положительн\w* плюс"),
     "-": _any_of(r"negative neg minus отрицательн\w* минус"),
 }
-HEMISPHERE = _any_of("hem hemi hemisphere полушарие полуш sign знак")
+HEMISPHERE = _any_of("hem hemis? hemisphere полушарие полуш sign знак")
 DIRECTION = _any_of("dir direction ref indicator ind направление")
 UNIT_LABEL = _any_of("units? uom ед единиц[аы] изм измерения")
 ANGLE_UNITS = {
@@ -98,25 +112,26 @@ HEIGHT_KINDS = {
     "ellipsoidal": _any_of(r"ell ellip\w* elips\w* hae элл\w* эл геодезическая геод geodetic"),
     "orthometric": _any_of(
         r"orth norm ortho\w* a?msl asl normal egm navd ngvd ahd odn nap dhhn nhn cgvd evrf baltic"
-        r" bsv орт ортометр\w* норм нормальн(ая|ые) абсолютн(ая|ые) абс балт\w* бсв бс моря"
+        r" aod bsv орт ортометр\w* норм нормальн(ая|ые) абсолютн(ая|ые) абс балт\w* бсв бс моря"
         r" кронштадт\w*"
     ),
 }
-ELEVATION = _any_of("ele elev elevations? отметк[аи] отм")  # above sea level, unless marked
+# Above sea level, unless marked.
+ELEVATION = _any_of("ele elev elevations? отметк[аи] отм rl альтитуда")
 
 # These change nothing.
 FILLERS = _any_of(
     r"dd ddd decimal dec gps gnss utc coord coords coordinates? координат[аы]? ecef gk гк in of"
     r" the above over level над по от уровнем уровня в geodetic геодезическ\w+ is to and"
     r" geographic географическ\w+ десятичн\w+ float double real numeric number value us survey"
-    r" international intl int систем[аеы] system"
+    r" international intl int систем[аеы] system or или m{3,} s{2,} м{3,} с{2,}"
 )
 # These say whose position it is. A column without them is preferred.
 QUALIFIERS = _any_of(
     r"global point pt station stn site stop location loc position pos geo cent(er|re) centroid"
     r" ground mark marker measured observed adjusted final corrected mean avg average grid map"
     r" plane rover fix wpt waypoint sample well collar surface terrain city airport geocentric"
-    r" cartesian точки пункта центра земли плоские прямоугольные геоцентрические плановые"
+    r" cartesian устья точки пункта центра земли плоские прямоугольные геоцентрические плановые"
 )
 # These make it something other than a position.
 OTHER_THINGS = _any_of(
@@ -133,12 +148,15 @@ DATUM = re.compile(
     r"|gcj|nzgd|rgf|[мm][сs][кk]|уск|pulkovo|пулково)[ _–-]{0,3}\d{2,4}(\.\d\d)?( ?\(2011\))?"
     r"|(sk|ск|ck)[ _–-]{0,3}(19)?(42|63|95)(?!\d)|crs:?84|world geodetic system (19)?84"
     r"|ed[ _-]?50(?!\d)|sad[ _-]?69|ch1903|bd-?09|epsg[ :_]*\d+|tokyo[ _]datum|pulkovo(?= datum)"
+    r"|систем\w+ координат 19(42|63|95)|(north american|european) datum( of)? 19\d\d"
+    r"|clarke[ _]18\d\d|airy[ _]1830|international[ _]1924|utm[ _-]*(zone[ _]*)?\d\d?[a-z]?\b"
     r"|(utm|мск|красовск\w+|kras+ovsk\w+|bessel)(?![^\W\d_]))",
     re.IGNORECASE,
 )
 GRID_NAME = re.compile(r"utm|[мm][сs][кk]|(sk|ск|ck)\W*63", re.IGNORECASE)
 LOCAL = _any_of("local местн(ая|ые|ой)")
 TOTAL = re.compile(
-    r"\s*((grand |sub)?totals?|sum|average|итого?|всего|сумма|среднее):?\s*", re.IGNORECASE
+    r"\s*((grand |sub)?totals?|sum|average|std?\.? ?dev\.?|итого?|всего|сумма|среднее|ск[оп]):?\s*",
+    re.IGNORECASE,
 )
 NO_VALUE = re.compile(r"\s*(|-+|—|n/?a|#n/a|nan|null|none|\?+|нет|н/д|#н/д)\s*", re.IGNORECASE)

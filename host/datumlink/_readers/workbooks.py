@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 from itertools import islice, repeat
@@ -69,7 +70,7 @@ class Workbook:
         return any(map(is_header, rows)), any(map(holds_coordinates, rows))
 
     def _table(self, title: str) -> Table:
-        return Table.of("", in_blocks(self._rows(title)))
+        return replace(Table.of("", in_blocks(self._rows(title))), title=title)
 
     def _load(self, data_only: bool) -> Any:
         import openpyxl  # slow to import. It parses with defusedxml, since that is installed
@@ -159,6 +160,12 @@ def _text(cell: Any) -> str:
         shown = value.date().isoformat()
     else:
         shown = value.isoformat()
+    if isinstance(value, datetime.timedelta | datetime.time):
+        texts = (
+            quoted or escaped for quoted, escaped, _ in _FORMAT_PIECE.findall(cell.number_format)
+        )
+        sides = {hemisphere(text.strip("'\"″ ")) for text in texts} & {"S", "W"}
+        shown += f" {sides.pop()}" if sides and ";" not in cell.number_format else ""
     text = Typed(shown)
     text.value = value
     return text
@@ -217,7 +224,8 @@ def _format_sections(number_format: str) -> list[list[str]]:
         "".join(piece for piece in each if piece not in ("0", ".")).strip() for each in sections
     ]
     has_meaning = any(
-        "°" in text or text.lower() in LENGTH_UNITS_M or hemisphere(text) for text in texts
+        "°" in text or text == "'" or text.lower() in LENGTH_UNITS_M or hemisphere(text)
+        for text in texts
     )
     is_padded = re.fullmatch("00+", number_format)
     has_places = all("0" in [*each, "."][: [*each, "."].index(".")] for each in sections)

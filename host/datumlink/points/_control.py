@@ -54,7 +54,7 @@ def read_control_points(
         is_plane = coordinates == "gauss-kruger"
         height = "orthometric" if is_plane else "ellipsoidal"
         options = replace(reading, columns=columns, height=height)  # type: ignore[arg-type]
-        again = Table(table.delimiter, table.head, iter([rows]))
+        again = Table(table.delimiter, table.head, iter([rows]), title=table.title)
         reader = TableReader(again, file.name, None if is_plane else source, options, coordinates)
         values, name = [], reader.description.roles.name
         names: list[str] = []

@@ -50,6 +50,8 @@ class Input:
             self.fraction = lambda: log.read_bytes / log.size_bytes if log.size_bytes else None
             self._peek(log)
             self.format = reading.format or input_format(self.head, self.name)
+            if self.format == "nmea":
+                self.chunks = self._log_chunks(self.chunks)
         if reading.format not in (None, self.format) or (self.format == "xlsx") != bool(
             self._workbook
         ):
@@ -101,17 +103,32 @@ class Input:
         for chunk in chunks:
             held.append(chunk)
             size += len(chunk)
-            if self.head or chunk.translate(None, b"\0 \t\r\n"):
+            if self.head or not _is_empty(chunk):
                 self.head += chunk
             elif size > _MOST_EMPTY_BYTES:
-                raise InputError(
-                    f"{self.name} begins with over 64 MB of zeros or empty lines; "
-                    "check that it is the right file"
-                )
+                raise self._too_empty()
             if len(self.head) >= _PEEK_BYTES or MESSAGE.search(self.head):
                 break  # a live pipe must not be kept waiting
         self.head = self.head or b"".join(held[:1])
         self.chunks = chain(held, chunks)
+
+    def _log_chunks(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """A log passes whatever it holds, so nothing else would stop zeros after a banner."""
+        empty_bytes = 0
+        for chunk in chunks:
+            yield chunk
+            if _is_empty(chunk):
+                if (empty_bytes := empty_bytes + len(chunk)) > _MOST_EMPTY_BYTES:
+                    raise self._too_empty()
+            elif MESSAGE.search(chunk):
+                break
+        yield from chunks
+
+    def _too_empty(self) -> InputError:
+        return InputError(
+            f"{self.name} has over 64 MB of zeros or empty lines before any point; "
+            "check that it is the right file"
+        )
 
 
 @contextmanager
@@ -119,6 +136,10 @@ def open_input(path: str | Path, reading: Reading) -> Iterator[Input]:
     """`-` is stdin."""
     with ExitStack() as stack:
         yield Input(path, reading, stack)
+
+
+def _is_empty(chunk: bytes) -> bool:
+    return not chunk.translate(None, b"\0 \t\r\n")
 
 
 def _stored_head(path: str | Path) -> bytes:

@@ -2,14 +2,20 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import product
 
 from datumlink._readers.numbers import hemisphere, is_coordinate
 from datumlink.errors import InputError
 from datumlink.points._options import Reading
+from datumlink.points._table.head import starts_as_number
 from datumlink.points._table.sample import Sample
 
 SIDES = {"lat": "NS", "lon": "EW"}
 _SIGNS = {"+": 0, "+1": 0, "1": 0, "-": 1, "−": 1, "-1": 1}
+_FLAGS = ("0", "1", "true", "false", "yes", "no", "y", "n", "да", "нет", "истина", "ложь")
+_MARKED_PART = re.compile(r"""\d\d?([.,]\d+)? ?['"′″].*""")
+_FRACTION = re.compile(r"[.,]\d*[1-9]")
 _QUADRANT = re.compile(r"([NSСЮ])\W?([EWВЗ])", re.IGNORECASE)
 
 
@@ -33,6 +39,7 @@ class Axis:
         return "+".join(str(part + 1) if isinstance(part, int) else part for part in parts)
 
 
+@lru_cache(maxsize=1024)
 def side_in(cell: str, role: str) -> str | None:
     """The hemisphere of `role` that a cell of a column of hemispheres names."""
     cell, letters = cell.strip(), SIDES[role]
@@ -75,10 +82,12 @@ class AngleColumns:
             for axis in self._axes:
                 self._add_parts(axis)
             self._check_parts()
+            self._check_remainders()
         for axis in self._axes:
             if axis.side_column is None and not axis.positive_side:
                 axis.side_column = self._side_column(axis)
         self._check_sides()
+        self._check_flags()
 
     def _free(self) -> list[int]:
         return [column for column in range(self._sample.width) if column not in self._taken]
@@ -131,7 +140,9 @@ class AngleColumns:
     def _may_be_part(self, column: int, part: str) -> bool:
         """Headed "min" and no more, or not at all, as under a merged cell."""
         sample = self._sample
-        if column >= sample.width or column in self._taken or not sample.is_numeric(column):
+        if column >= sample.width or column in self._taken:
+            return False
+        if not (sample.is_numeric(column) or sample.mostly(column, _MARKED_PART.fullmatch)):
             return False
         header = sample.headers[column]
         if sample.head.texts[column]:
@@ -159,15 +170,48 @@ class AngleColumns:
         if parts := self._stray_parts():
             raise self._doubt(parts)
 
+    def _check_remainders(self) -> None:
+        """Angles that stop short of decimals, each followed by digits that nothing explains."""
+        sample, found = self._sample, []
+        for axis in self._axes:
+            last = axis.columns[-1]
+            is_settled = axis.is_chosen and (len(axis.columns) > 1 or not sample.head.is_named)
+            if is_settled or any(map(_FRACTION.search, sample.cells(last))):
+                return
+            run = []
+            for column in range(last + 1, sample.width):
+                header = sample.headers[column]
+                is_its_own = header.topic == axis.role and header.unknown
+                if column in self._taken or (sample.head.texts[column] and not is_its_own):
+                    break
+                run += [column] * sample.mostly(column, starts_as_number)
+            if not run:
+                return
+            found.append(run)
+        count = min(map(len, found))
+        is_split = all(
+            len(axis.columns) + count <= 3 and max(map(sample.largest, run[:count])) <= 60
+            for axis, run in zip(self._axes, found, strict=True)
+        )
+        if is_split:
+            raise self._doubt([run[:count] for run in found])
+        roles = self._reading.columns_with({axis.role: axis.option() for axis in self._axes})
+        raise InputError(
+            f"column {sample.describe(found[0][0])} may be the decimals of the angle before it; "
+            f"join them in one cell if it is, or else give --columns {roles} --angle-unit deg"
+        )
+
     def _stray_parts(self) -> list[list[int]]:
         """Columns headed as minutes or seconds that stand apart, shared out between the axes."""
-        sample, (lat, lon) = self._sample, self._axes
-        strays = [c for c in self._free() if sample.headers[c].part in ("min", "sec")]
+        sample, headers, (lat, lon) = self._sample, self._sample.headers, self._axes
+        strays = [c for c in self._free() if headers[c].part in ("min", "sec")]
+        # `Rain (mm)` and `Depth (m)` are lengths.
+        strays = [c for c in strays if not (headers[c].unknown and headers[c].length_unit)]
         strays = [c for c in strays if sample.is_numeric(c) and sample.largest(c) <= 60]
         if len(strays) < 2 or any("max" in text.lower() for text in sample.head.texts):
             return []
         half = len(strays) // 2
-        is_paired = sample.headers[strays[0]].part == sample.headers[strays[1]].part
+        is_paired = headers[strays[0]].part == headers[strays[1]].part
         parts = [strays[0::2], strays[1::2]] if is_paired else [strays[:half], strays[half:]]
         return parts if lat.columns < lon.columns else parts[::-1]
 
@@ -274,10 +318,28 @@ class AngleColumns:
                 f"give --columns {with_it} if it is, or {without} if not"
             )
 
+    def _check_flags(self) -> None:
+        """A column like `is_south`, of ones or of TRUE."""
+        sample = self._sample
+        for column, axis in product(self._free(), self._axes):
+            header, (usual, other) = sample.headers[column], list(SIDES[axis.role])
+            if axis.side_column is not None or axis.positive_side or header.unknown:
+                continue
+            is_named = header.sides == {other} and len(sample.head.texts[column]) > 1
+            if is_named and sample.mostly(column, lambda cell: cell.lower() in _FLAGS):
+                option = self._reading.columns_with({axis.role: axis.option(usual)})
+                raise InputError(
+                    f"column {sample.describe(column)} may mark a hemisphere; write {usual} or "
+                    f"{other} in it, or give --columns {option} if the angles have their own signs"
+                )
+
     def _claims_sides(self, column: int, axis: Axis) -> bool:
         header = self._sample.headers[column]
         # NS is also the number of satellites, and a sign may stand by a road.
-        if self._sample.largest(column) > 1 or len(self._sample.first(column)) > 2:
+        is_word = len(self._sample.first(column)) > 2 and not re.search(
+            "hemi|полуш", self._sample.head.texts[column].lower()
+        )
+        if self._sample.largest(column) > 1 or is_word:
             return False
         if any(holds_sides(self._sample, column, role) for role in SIDES):
             return False

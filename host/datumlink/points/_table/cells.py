@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from datumlink._readers import vocabulary as known
+from datumlink._readers.headers import read_header
 from datumlink._readers.numbers import (
     LENGTH_UNITS_M,
     RUN_TOGETHER,
@@ -39,6 +41,7 @@ class Angle:
     reverses_signs: bool  # a minus then means the opposite one
     signs_are_mixed: bool
     sides_may_be_signs: bool
+    needs_side: bool  # others say S or W, so an empty cell may be one that is merged with theirs
 
     @property
     def column(self) -> int:
@@ -57,6 +60,8 @@ class Angle:
                     f"{quote(mark)} is not {' or '.join(SIDES[axis.role])}; correct it"
                 )
             text = text if hemisphere(text) == letter else f"{text} {letter}"
+        elif self.needs_side and not (hemisphere(text) or text.startswith(_MINUS)):
+            raise InputError(f"its hemisphere is empty; write {' or '.join(SIDES[axis.role])}")
         elif self.side and not hemisphere(text):
             text = self._on_side(text)
         try:
@@ -141,6 +146,13 @@ def unit_in(cell: str) -> float | None:
     return LENGTH_UNITS_M.get(match[2].lower()) if match else None
 
 
+def unit_named(cell: str) -> float | None:
+    """The metres in the unit that is all that a cell holds: `ft`, `US Survey Feet`."""
+    header = read_header(cell[:50])
+    is_unit = header.length_unit and not (header.unknown or header.topic or re.search(r"\d", cell))
+    return LENGTH_UNITS_M[header.length_unit or "m"] if is_unit else None
+
+
 @dataclass(frozen=True)
 class Length:
     column: int
@@ -152,14 +164,14 @@ class Length:
 
     def read(self, cells: Sequence[str]) -> float:
         text = cells[self.column].strip()
-        if not text:
+        if not text or (self.is_height and known.NO_VALUE.fullmatch(text)):
             if self.may_be_empty:
                 return math.nan
             raise InputError("a coordinate is empty; fill it in")
         if unit_m := unit_in(text):
             text = _WITH_UNIT.sub(r"\1", text)
         elif self.unit_column is not None:
-            unit_m = LENGTH_UNITS_M.get(cells[self.unit_column].strip().lower())
+            unit_m = unit_named(cells[self.unit_column])
         elif not self.needs_own_unit:
             unit_m = self.unit_m
         value = parse_number(text)

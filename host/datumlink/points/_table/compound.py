@@ -2,13 +2,20 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from datumlink._readers.headers import read_header
-from datumlink._readers.rows import Block, Row, rows_of
+from datumlink._readers.rows import PAIR, Block, Row, rows_of
 from datumlink._readers.text import quote
 from datumlink.errors import InputError
-from datumlink.points._options import AXES, Choices
-from datumlink.points._table.head import COMPOUND_TOPICS, Head, header_rank, is_comment
+from datumlink.points._options import AXES, Reading
+from datumlink.points._table.head import (
+    COMPOUND_TOPICS,
+    Head,
+    header_rank,
+    is_comment,
+    named_columns,
+)
 
 _WKT = re.compile(
     r"\s*(?:SRID=(\d+);)?(?:MULTI)?POINT ?(ZM|Z|M)? ?\(+ *([^\s(),]+) +([^\s(),]+)"
@@ -22,10 +29,10 @@ _LONGEST = 200
 class Compound:
     """The new columns go after the table's own, which keep their numbers."""
 
-    def __init__(self, head: Head, column: int) -> None:
+    def __init__(self, head: Head, column: int, order: str | None = None) -> None:
         self.column, self._width = column, len(head.texts)
         text = head.texts[column]
-        self._is_wkt = (topic := read_header(text).topic or "wkt") == "wkt"
+        self._is_wkt = (topic := order or read_header(text).topic or "wkt") == "wkt"
         found = [self._parts(row.cells) for row in head.data]
         parts = [each for each in found if each]
         if not parts:
@@ -78,8 +85,15 @@ class Compound:
         return [x, y, "" if dimensions.upper() == "M" else third, srid]
 
 
-def find_compound(head: Head, choices: Choices) -> Compound | None:
-    """Only if nothing else gives the coordinates."""
+def find_compound(head: Head, reading: Reading) -> Compound | None:
+    """Only if nothing else gives the coordinates. In `lat=2,lon=2`, the order is the cell's."""
+    choices = reading.choices
+    if (choice := choices.get("lat")) and choice == choices.get("lon"):
+        columns = named_columns(head.labels, choice)
+        columns += (at for at in range(len(head.texts)) if choice == str(at + 1))
+        order = " ".join(role for role in choices if role in AXES["blh"])
+        with suppress(InputError):  # no pairs: the column is then refused for its two meanings
+            return Compound(head, columns[0], order) if columns else None
     if any(choices.get(role) for roles in AXES.values() for role in roles):
         return None
     if header_rank(head.texts, {}) > 1:
@@ -91,4 +105,14 @@ def find_compound(head: Head, choices: Choices) -> Compound | None:
             is_wkt and not header.topic
         ):
             return Compound(head, column)
+    for number, cell in enumerate(head.data[0].cells, 1):
+        if PAIR.fullmatch(cell) and not head.is_named:
+            first, second = (
+                reading.columns_with(dict.fromkeys(roles, str(number)))
+                for roles in (("lat", "lon"), ("lon", "lat"))
+            )
+            raise InputError(
+                f"column {number} holds pairs like {quote(cell)}; give --columns {first} if the "
+                f"latitude comes first, or {second} if not"
+            )
     return None

@@ -16,7 +16,11 @@ from datumlink.reference.gauss_kruger import GaussKruger
 from datumlink.systems import System, read_system
 
 _EPSG = re.compile(r"\s*(?:(?:urn:ogc:def:crs:)?epsg[ :_]*)?(\d{4,6})\s*", re.IGNORECASE)
-_WGS84 = re.compile(r"(ogc:)?crs:?84|(wgs|world geodetic system)[ _-]?(19)?84", re.IGNORECASE)
+_WGS84 = re.compile(
+    r"(ogc:)?crs:?84|w84|ll84|(wgs|world geodetic system)[ _-]?((19)?84)?", re.IGNORECASE
+)
+_OF_YEAR = re.compile(r"систем\w+ координат 19(42|95)", re.IGNORECASE)
+_UTM_ZONE = re.compile(r"utm[ _-]*(?:zone[ _]*)?(\d\d?)([a-z]?)\b", re.IGNORECASE)
 
 
 class DatumMarks:
@@ -104,7 +108,18 @@ class DatumMarks:
         )
         return [Caveat("datum_overruled", message)]
 
+    def is_other_utm_zone(self, text: str) -> bool:
+        """Whether the grid is a zone of UTM, and `text` names another. S may be a northern band."""
+        grid, named = self._reading.grid, _UTM_ZONE.search(text)
+        if not (named and grid and grid.scale == 0.9996 and grid.false_easting_m == 500_000):
+            return False
+        letter, is_south = named[2].upper(), grid.false_northing_m == 10_000_000
+        is_across = letter not in ("", "S") and is_south != (letter < "N")
+        return is_across or bool(abs(grid.meridian_offset_deg(6 * int(named[1]) - 183)) > 1e-6)
+
     def _may_overrule(self, text: str, is_plane: bool) -> bool:
+        if is_plane and self.is_other_utm_zone(text):
+            return False
         is_grid = is_plane and known.GRID_NAME.search(text)
         return self._reading.source_is_given and not (is_grid and self._reading.grid is None)
 
@@ -155,6 +170,8 @@ def _system(text: str) -> System | None:
     """Never by `read_system` of the text itself, which would take it for the name of a file."""
     if _WGS84.fullmatch(text):
         return System(get_datum("wgs84"))
+    if year := _OF_YEAR.fullmatch(text):
+        return System(get_datum(f"sk{year[1]}"))
     try:
         code = _EPSG.fullmatch(text)
         return read_system(f"EPSG:{code[1]}") if code else System(get_datum(text[:100]))

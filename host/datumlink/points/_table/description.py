@@ -6,7 +6,7 @@ is a refusal.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import cast
 
@@ -20,18 +20,17 @@ from datumlink.caveats import Caveat
 from datumlink.errors import InputError
 from datumlink.points._options import Reading
 from datumlink.points._positions import HeightKind
-from datumlink.points._table.angle_columns import SIDES, Axis
-from datumlink.points._table.cells import Angle, Length, PositionCells, unit_in
+from datumlink.points._table.angle_columns import SIDES, Axis, side_in
+from datumlink.points._table.cells import Angle, Length, PositionCells, unit_in, unit_named
 from datumlink.points._table.datums import AnyDatum, DatumMarks
 from datumlink.points._table.guesses import looks_packed
 from datumlink.points._table.head import starts_as_number
+from datumlink.points._table.mark_columns import MarkColumns, RowCheck, height_kind_in
 from datumlink.points._table.roles import Roles
 from datumlink.points._table.sample import Sample
 
 _UNIT_NAMES = {0.3048: "feet", 1200 / 3937: "US survey feet", 1e3: "km", 0.01: "cm", 1e-3: "mm"}
 _POINT_FILES = ("PNEZD", "PENZD", "PNEZ", "PENZ")  # their Z is an elevation
-
-RowCheck = Callable[[str], None]
 
 
 @dataclass
@@ -49,6 +48,7 @@ class Description:
         self._is_plane = self.roles.coordinates == "gauss-kruger"
         self._others = [c for c in range(self.sample.width) if c not in self.roles.position]
         self._check_unit_rows()
+        self._beside = MarkColumns(self.sample, self.roles)
         self._read_datum()
         self._read_height_kind()
         self._angles = [self._angle(axis) for axis in self.roles.axes if axis.role in SIDES]
@@ -57,9 +57,13 @@ class Description:
             self._length(axis.columns[0], "plane") for axis in self.roles.axes if not self._angles
         ]
         self._read_titles()
+        for remark in self._beside.remarks():
+            self.check_remark(remark)
+        self._check_unit_columns()
         self._check_lengths()
         self._check_separation()
-        self._read_zone()
+        if self._is_plane:
+            self.checks |= self._beside.zone(self.reading.grid, self.marks)
         axes = self._angles or self._lengths["plane"]
         self.cells = PositionCells([*axes, *self._lengths["height"]])
 
@@ -73,7 +77,8 @@ class Description:
             self._hear_of_lengths(said, may_settle and not said.is_hedged)
             self._hear_of_angles(said)
         except InputError as error:
-            raise InputError(f"line {row.line}: {error}") from None
+            where = f"line {row.line}" if row.line else f"sheet {quote(row.cells[0])}"
+            raise InputError(f"{where}: {error}") from None
 
     def notes(self) -> Iterator[str]:
         name, roles = self.sample.name, self.roles
@@ -125,12 +130,13 @@ class Description:
                 self.marks.check(datum, self._is_plane)
                 self._settled.add("datum")
         if column is None and "datum" not in {*self.reading.choices, *self._settled}:
-            column = self._column_of(lambda cell: known.DATUM.fullmatch(cell))
+            column = self._beside.datum()
         if column is None:
             return
         first = sample.first(column)
         is_date = "datum" in sample.head.texts[column].lower() and starts_as_number(first)  # German
-        if (is_date and not self.marks.is_known(first)) or _height_kind_in(first):
+        is_vertical = height_kind_in(first) and not known.DATUM.search(first)
+        if (is_date and not self.marks.is_known(first)) or is_vertical:
             return
 
         def check(cell: str) -> None:
@@ -146,24 +152,19 @@ class Description:
         if column == self.roles.datum and self.marks.is_known(first):
             self.datum_column = column
 
-    def _column_of(self, test: Callable[[str], object]) -> int | None:
-        """A column that holds nothing but such marks, whatever its header."""
-        sample = self.sample
-        found = (c for c in self._others if c != self.roles.name and test(sample.first(c)[:50]))
-        return next((c for c in found if all(test(cell[:50]) for cell in sample.cells(c))), None)
-
     def _read_height_kind(self) -> None:
         column, sample = self.roles.height, self.sample
-        kind = self.reading.height or (column is not None and sample.headers[column].height_kind)
-        if not kind and column is not None:
-            if (marks := self._column_of(_height_kind_in)) is not None:
-                kind = _height_kind_in(sample.first(marks))
-                self.checks[marks] = self._check_height_kind
-            elif "".join(sample.head.labels).upper() in _POINT_FILES:
-                kind = "orthometric"
-        self.height_kind = cast(HeightKind | None, kind or None)
+        header = Header() if column is None else sample.headers[column]
+        kind = self.reading.height or (None if header.implies_kind else header.height_kind)
+        if not kind and column is not None and (marked := self._beside.height_kind(header)):
+            kind, marks_column, check = marked
+            self._add_check(marks_column, check)
         if kind or column is None:
             self._settled.add("height kind")
+        is_point_file = "".join(sample.head.labels).upper() in _POINT_FILES
+        kind = kind or header.height_kind or ("orthometric" if is_point_file else None)
+        self._implies_kind = bool(kind)
+        self.height_kind = cast(HeightKind | None, kind)
         if column is not None and self.height_kind != "orthometric":
             datum = sample.headers[column].datum or ""
             if self.marks.is_known(datum) and not self.marks.agrees(datum):
@@ -172,12 +173,15 @@ class Description:
                     "the points' datum; give --from if it is, or else another height= in --columns"
                 )
 
-    def _check_height_kind(self, cell: str) -> None:
-        if cell.strip() and _height_kind_in(cell) != self.height_kind:
-            raise InputError(
-                f"its height is marked {quote(cell)}, but those above are {self.height_kind}; "
-                "give a file with one kind"
-            )
+    def _add_check(self, column: int, check: RowCheck) -> None:
+        """A cell like `SK-42 + Baltic` has two."""
+        earlier = self.checks.get(column)
+
+        def both(cell: str) -> None:
+            for each in filter(None, (earlier, check)):
+                each(cell)
+
+        self.checks[column] = both
 
     def _angle(self, axis: Axis) -> Angle:
         sample, column = self.sample, axis.columns[0]
@@ -196,6 +200,8 @@ class Description:
         if side or header.sides or has_sides:
             self._settled.add(f"{axis.role} side")
         side = side if side == SIDES[axis.role][1] else None
+        if side and not axis.positive_side and any(cell[0] not in "-−" for cell in bare):
+            self._check_side_is_meant(axis, side)
         signs_text = "" if axis.side_column is None else sample.head.texts[axis.side_column]
         return Angle(
             axis,
@@ -204,7 +210,25 @@ class Description:
             reverses_signs=bool(side and (axis.positive_side or header.positive_side)),
             signs_are_mixed=len({cell[0] in "-−" for cell in bare}) > 1,
             sides_may_be_signs=bool(re.search("sign|знак", signs_text.lower())),
+            needs_side=any(
+                side_in(cell, axis.role) == SIDES[axis.role][1] and cell[0].isalpha()
+                for cell in ([] if axis.side_column is None else sample.cells(axis.side_column))
+            ),
         )
+
+    def _check_side_is_meant(self, axis: Axis, side: str) -> None:
+        """`South corner lat` and `S_Lat, S_Lon` name a side, but perhaps of something else."""
+        headers = [self.sample.headers[each.columns[0]] for each in self.roles.axes]
+        is_shared = all(header.sides == {side} for header in headers)
+        if axis.side_column is None and (is_shared or self.sample.headers[axis.columns[0]].unknown):
+            there, here = (
+                self.reading.columns_with({axis.role: axis.option(letter)})
+                for letter in SIDES[axis.role][::-1]
+            )
+            raise InputError(
+                f"column {self.sample.describe(axis.columns[0])} may name a hemisphere; give "
+                f"--columns {there} if angles without a sign lie in it, or {here} if not"
+            )
 
     def _length(self, column: int, subject: str) -> Length:
         unit = self.sample.headers[column].length_unit or self.reading.length_unit
@@ -226,13 +250,13 @@ class Description:
             return height
         for column in self._others:
             header, first = sample.headers[column], sample.first(column)
-            if first.lower() not in LENGTH_UNITS_M or column == self.roles.name:
+            if not unit_named(first) or column == self.roles.name:
                 continue
             is_after = column == height.column + 1 and (header.heads_units or header == Header())
             if is_after or (header.heads_units and header.topic in ("height", "z")):
                 self._settled.add("height unit")
                 return replace(height, unit_column=column)
-            units_m = {LENGTH_UNITS_M.get(cell.lower()) for cell in sample.cells(column)}
+            units_m = set(map(unit_named, sample.cells(column)))
             if None not in units_m and units_m != {1.0} and (header.heads_units or first.islower()):
                 raise InputError(
                     f"column {sample.describe(column)} holds units, and may be the height's; "
@@ -244,8 +268,28 @@ class Description:
         for row in self.sample.head.titles:
             self.check_remark(row, may_settle=True)
 
+    def _check_unit_columns(self) -> None:
+        """A column like `Units` or `Format` may speak of the coordinates."""
+        sample = self.sample
+        for column in self._others:
+            header, first = sample.headers[column], sample.first(column)[:50]
+            is_format = re.search("format|формат", sample.head.texts[column].lower())
+            is_units = header.heads_units and not (header.is_other_thing or header.unknown)
+            if not (is_units or is_format) or header.topic in ("height", "z"):
+                continue
+            said, unit_m = read_header(first), unit_named(first)
+            try:
+                if not said.unknown:
+                    self._hear_of_angle_unit(said.angle_unit)
+                if unit_m and "plane unit" not in self._settled:
+                    _require_unit(self._lengths["plane"], unit_m)
+            except InputError as error:
+                raise InputError(f"column {sample.describe(column)}: {error}") from None
+
     def _hear_of_heights(self, said: Statement, may_settle: bool) -> None:
         if "height kind" in self._settled or not (said.height_kinds or said.hints_at_sea_level):
+            return
+        if self._implies_kind and said.height_kinds != ["ellipsoidal"]:
             return
         if may_settle and len(said.height_kinds) == 1 and not self.height_kind:
             self.height_kind = cast(HeightKind, said.height_kinds[0])
@@ -266,21 +310,19 @@ class Description:
                 continue
             if may_settle and subjects and all(length.unit_m == 1 for length in lengths):
                 lengths[:] = (replace(length, unit_m=unit_m) for length in lengths)
-            if any(length.unit_m != unit_m for length in lengths):
-                raise InputError(
-                    f"it speaks of {_UNIT_NAMES[unit_m]}, and the headers name no unit; "
-                    "say which the table has with --length-unit m, ft, usft, km, cm or mm"
-                )
+            _require_unit(lengths, unit_m)
+
+    def _hear_of_angle_unit(self, unit: str | None) -> None:
+        is_open = any(f"{angle.axis.role} unit" not in self._settled for angle in self._angles)
+        if is_open and unit not in (None, "deg"):
+            unit = "dd.mmss" if unit == "dms" else unit
+            raise InputError(
+                f"it names a form of angle; give --angle-unit {unit} if the coordinates "
+                "are in it, or --angle-unit deg if they are decimal degrees"
+            )
 
     def _hear_of_angles(self, said: Statement) -> None:
-        for angle in self._angles:
-            role = angle.axis.role
-            if said.angle_unit not in (None, "deg") and f"{role} unit" not in self._settled:
-                unit = "dd.mmss" if said.angle_unit == "dms" else said.angle_unit
-                raise InputError(
-                    f"it names a form of angle; give --angle-unit {unit} if the coordinates "
-                    "are in it, or --angle-unit deg if they are decimal degrees"
-                )
+        self._hear_of_angle_unit(said.angle_unit)
         sides = {
             angle.axis: SIDES[angle.axis.role]
             for angle in self._angles
@@ -329,30 +371,13 @@ class Description:
                     "level; give --height orthometric if it is, or --height ellipsoidal"
                 )
 
-    def _read_zone(self) -> None:
-        """One grid is one zone."""
-        grid, sample = self.reading.grid, self.sample
-        zones = [column for column in self._others if sample.headers[column].topic == "zone"]
-        if not (self._is_plane and zones and grid and grid.central_meridian_deg is not None):
-            return
-        first = re.findall(r"\d+", sample.first(zones[0]))
 
-        def check(cell: str) -> None:
-            if cell.strip() and re.findall(r"\d+", cell) != first:
-                raise InputError(
-                    f"it is in zone {quote(cell)}, unlike the first point; give each zone as a "
-                    "file of its own"
-                )
-
-        self.checks[zones[0]] = check
-
-
-def _height_kind_in(cell: str) -> str | None:
-    """The kind of height that a cell names, like `MSL`. `Normal` is more often a status."""
-    if len(cell) > 50 or not read_statement(cell).height_kinds + re.findall("(?i)ellips|egm", cell):
-        return None
-    header = read_header(cell)
-    return None if header.unknown else header.height_kind
+def _require_unit(lengths: list[Length], unit_m: float) -> None:
+    if any(length.unit_m != unit_m for length in lengths):
+        raise InputError(
+            f"it speaks of {_UNIT_NAMES.get(unit_m, 'metres')}, and the headers name no unit; "
+            "say which the table has with --length-unit m, ft, usft, km, cm or mm"
+        )
 
 
 def _in_unit(length: Length) -> str:

@@ -14,22 +14,27 @@ def advice_without_header(sample: Sample) -> str:
     numeric = [column for column in range(min(sample.width, 40)) if sample.is_numeric(column)]
     found = _split_angles(sample, numeric) or _pair(sample, numeric)
     if not found:
-        return "say which is which, like --columns lat=2,lon=3,height=4"
+        return "say which is which, like --columns lat=2,lon=3,height=4 or northing=2,easting=3"
     first, second = found
     after = second[-1] + 1
     rest = f",height={after + 1}" if after in numeric else ""
     if first[0] and sample.headers[0].topic is None:
         rest += ",name=1"
     one, two = ("+".join(str(column + 1) for column in axis) for axis in found)
-    if sample.largest(first[0]) <= 360 and sample.largest(second[0]) <= 360:
+    smaller, larger = sorted(sample.largest(axis[0]) for axis in found)
+    if smaller <= 90 and larger <= 360:
+        metres = f"; for metres, northing={one},easting={two}" * (len(first) == 1)
         if sample.largest(first[0]) > 90:
-            return f"if the longitude comes first, give --columns lon={one},lat={two}{rest}"
+            return f"if the longitude comes first, give --columns lon={one},lat={two}{rest}{metres}"
         return (
             f"give --columns lat={one},lon={two}{rest} if the latitude comes first, "
-            f"or lon={one},lat={two}{rest} if not"
+            f"or lon={one},lat={two}{rest} if not{metres}"
         )
     if after in numeric and sample.largest(after) > 9000:
-        return f"if they are geocentric, give --columns x={one},y={two},z={after + 1}"
+        return (
+            f"if they are geocentric, give --columns x={one},y={two},z={after + 1}; "
+            f"for a grid, northing={one},easting={two}"
+        )
     return (
         f"give --from, with --columns northing={one},easting={two}{rest} if the northing comes "
         f"first, or easting={one},northing={two}{rest} if not"

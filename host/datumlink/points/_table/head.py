@@ -77,6 +77,11 @@ def read_head(table: Table, choices: Choices) -> Head:
     if at is None:
         first = next((i for i, row in enumerate(rows) if _is_data(row)), None)
         if first is None:
+            cells = rows[-1].cells if rows else []
+            if len(cells) == 1 and holds_coordinates(re.split("[,;\t]", cells[0])):
+                raise InputError(
+                    "each row is one cell; split them with Text to Columns, and save it again"
+                )
             cause = "no row holds coordinates" if rows else "it is empty"
             raise InputError(f"{cause}; give a table of points or a receiver's log")
         at = _unknown_header_index(rows, first)
@@ -273,6 +278,8 @@ def _take_upper_rows(head: Head, choices: Choices) -> None:
                 texts[column] = labels[column] = cell
             elif own and _belongs_over(upper, own, is_spread=not cell):
                 texts[column] = f"{upper} {own}"
+            elif read_header(own).topic in _POSITION_TOPICS:
+                upper = ""  # a merged cell does not jump over a column
         if head.is_named and not header_rank(texts, choices) and not header_rank(labels, choices):
             return
         head.texts, head.labels = texts, labels

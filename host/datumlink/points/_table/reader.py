@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -12,7 +13,7 @@ from datumlink._readers.rows import Block, Grid, Row, Table, holds_coordinates, 
 from datumlink._readers.statements import read_statement
 from datumlink.caveats import Caveat
 from datumlink.errors import InputError
-from datumlink.points._options import Reading
+from datumlink.points._options import AXES, Reading
 from datumlink.points._positions import Coordinates
 from datumlink.points._source import Fault, Records
 from datumlink.points._table.compound import find_compound
@@ -30,7 +31,7 @@ from datumlink.points._table.roles import RoleFinder
 from datumlink.points._table.sample import Sample
 from datumlink.reference.datums import Datum
 
-_TOTAL_STEMS = ("total", "sum", "average", "итог", "всего", "сумма", "среднее")
+_TOTAL_STEMS = ("total", "sum", "average", "dev", "итог", "всего", "сумма", "среднее", "ско", "скп")
 _MOST_REMARKS_FIRST = 10_000  # ahead of the first point
 _LISTED_LINES = 10
 
@@ -52,10 +53,13 @@ class TableReader:
         self._table, self._name, self._choices = table, name, reading.choices
         try:
             head = read_head(table, reading.choices)
-            compound = find_compound(head, reading.choices)
+            if compound := find_compound(head, reading):
+                others = {r: c for r, c in reading.choices.items() if r not in AXES["blh"]}
+                reading = replace(reading, columns=others)
             sample, marks = Sample(head), DatumMarks(source, reading) if source else AnyDatum()
             roles = RoleFinder(sample, reading, marks).find(coordinates)
             self.description = Description(sample, roles, reading, marks)
+            self.description.check_remark(Row(0, [table.title]))
         except InputError as error:
             raise self._refusal(error) from None
         self._head, self._roles = head, roles

@@ -16,6 +16,7 @@ from datumlink.points._table.head import named_columns
 from datumlink.points._table.sample import Sample
 
 _TALLEST_MOUNTAIN_M = 9000
+_AXIS_TOPICS = {role for roles in AXES.values() for role in roles}
 _NUMBERS = re.compile(r"(\d{1,6}(?:\+\d{1,6}){0,3})(?:\+([NSEW]))?", re.IGNORECASE)
 _DEGREES = re.compile(r"-?\d{1,3}([.,]\d{5}|\s*°)")
 
@@ -176,6 +177,7 @@ class RoleFinder:
             return after if after < sample.width and sample.is_numeric(after) else None
         every = [column for column in self._on_topic("height") if not self._holds_words(column)]
         clear = [column for column in every if not _is_doubtful_height(headers[column])]
+        clear = list(filter(sample.cells, clear)) or clear
         kinds = {
             kind: [column for column in clear if headers[column].height_kind == kind]
             for kind in ("ellipsoidal", "orthometric", None)
@@ -187,7 +189,7 @@ class RoleFinder:
         own = [c for c in kinds["ellipsoidal"] if self._belongs_with(c, coordinates)]
         asked = kinds[self._reading.height] if self._reading.height else []
         if columns := asked or own or others:
-            return self._only({"height": self._best(columns)})["height"]
+            return self._only({"height": self._nearest(columns, axes)})["height"]
         if kinds["ellipsoidal"]:
             column = kinds["ellipsoidal"][0]
             raise InputError(
@@ -199,8 +201,23 @@ class RoleFinder:
         doubtful = filter(self._may_be_height, every)
         return next((column for column in doubtful if sample.is_numeric(column)), None)
 
+    def _nearest(self, heights: list[int], axes: list[Axis]) -> list[int]:
+        """Of several heights, that which follows these coordinates where the rest follow others."""
+        headers = self._headers
+        ours = {column for axis in axes for column in axis.every_column}
+        after = [column for column in heights if column - 1 in ours]
+        rest = [column for column in heights if column not in after]
+        if len(after) == 1 and all(c and headers[c - 1].topic in _AXIS_TOPICS for c in rest):
+            return after
+        best = self._best(heights)
+        stated = [c for c in best if headers[c].height_kind and not headers[c].implies_kind]
+        is_one_kind = len({headers[column].height_kind for column in best}) == 1
+        return stated if stated and is_one_kind else best
+
     def _may_be_height(self, column: int) -> bool:
         name, *remarks = re.split(r"[(\[,]", self._sample.head.texts[column], maxsplit=1)
+        if re.match(r"(?i)h\d[a-z]", name):  # H2O
+            return False
         named = read_header(name)
         has_kind = read_header(re.sub("(?i)elev|отм", "height ", name)).height_kind
         is_own = not named.unknown or any(map(str.isdecimal, named.unknown))
@@ -235,12 +252,18 @@ class RoleFinder:
             )
         if height is None or "height" in self._chosen:
             return
-        if _is_doubtful_height(self._headers[height]):
+        if _is_doubtful_height(self._headers[height]) or self._may_be_look_angle(height):
             raise InputError(
                 f"column {self._sample.describe(height)} may be the points' height; give "
                 f"{self._option(height=str(height + 1))} if it is, with --height and --length-unit "
                 "for what the header says, or height= if not"
             )
+
+    def _may_be_look_angle(self, column: int) -> bool:
+        header, sample = self._headers[column], self._sample
+        is_bare = header.height_kind and header.implies_kind and not header.length_unit
+        is_after_azimuth = column and re.match("(?i)az|азимут", sample.head.texts[column - 1])
+        return bool(is_bare and is_after_azimuth and sample.largest(column) <= 90)
 
     def _label(self, role: str) -> int | None:
         columns = self._chosen[role].columns if role in self._chosen else self._on_topic(role)

@@ -10,7 +10,7 @@ from datumlink._readers.text import quote
 from datumlink.errors import InputError
 from datumlink.points._table.head import Head, is_comment
 
-_WHOLE = re.compile(r"\s*[-+−]?\d{1,3}([.,]0*)?\s*[°º'′]?\s*")
+_WHOLE = re.compile(r"\s*[-+−NSEWСЮВЗ]? ?\d{1,3}([.,]0*)?\s*[°º'′]?\s*")
 
 
 class Sample:
