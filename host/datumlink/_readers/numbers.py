@@ -145,8 +145,8 @@ def _split_angle(text: str) -> tuple[str | None, str | None, str] | None:
         return None
     # After `m`, a small `s` is seconds and not south.
     clean = re.sub(r"(?<=\d) ?m( ?[\d.,]+) ?s(?!o)", r"""'\1" """, clean)
-    for word, symbol in _SPELLED_SYMBOLS:
-        clean = word.sub(symbol, clean)
+    for spelling, symbol in _SPELLED_SYMBOLS:
+        clean = spelling.sub(symbol, clean)
     clean = re.sub(r"""([°'"])[.,](\d+)""", r".\2\1", clean)  # the surveyor's 21",5
     sides = _SIDES.fullmatch(clean.strip())
     if not sides or (sides[1] and sides[4]):

@@ -30,7 +30,9 @@ def _characters(column: Numbers, decimal_mark: str) -> _Characters:
         digits = (rest - higher * 10 + ord("0")).astype(np.uint8)
         rows.append(digits if place <= column.places else digits * (rest > 0))
         rest = higher
-    return np.stack([sign.astype(np.uint8), *reversed(rows)]) * is_known
+    characters = np.stack([sign.astype(np.uint8), *reversed(rows)])
+    characters[:, ~is_known] = 0
+    return characters
 
 
 def _last_places(sizes: Numbers) -> NDArray[np.int64]:
