@@ -5,7 +5,8 @@ import os
 from tests.points.layouts import generate
 from tests.points.oracle import assert_read
 
-SEEDS = range(int(os.environ.get("DATUMLINK_LAYOUT_SEEDS", 300)))
+_RARE = (5988, 11317, 14303)  # spaced tables whose words match their columns by chance
+SEEDS = [*range(int(os.environ.get("DATUMLINK_LAYOUT_SEEDS", 300))), *_RARE]
 
 
 def test_no_point_is_read_as_another(convert):

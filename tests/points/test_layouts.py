@@ -87,6 +87,11 @@ ELLIPSOIDAL = {
     "elevation by its type": "lat,lon,elevation,Height type|55.7625,37.6175,152.4,Ellipsoidal",
     "an antenna's type": "lat,lon,h,Height type|55.7625,37.6175,152.4,Slant",
     "DTM's code": "lat,lon,h,datum|55.7625,37.6175,152.4,W84",
+    "radians too": "lat,lon,h,Lat (rad),Lon (rad)|55.7625,37.6175,152.4,0.97,0.66",
+    "as many words by chance": "ID   WGS84 Latitude         WGS84 Longitude         h|"
+    "A    55              45.75  37               37.05  152.4",
+    "a unit over a letter": "  B (deg)      B (min)  L (deg)      L (min)      h|"
+    "       55  45.75 North       37  37.050 East  152.4",
     "RTKLIB, DMS": "% (lat/lon/height=WGS84/ellipsoidal,Q=1:fix)|% ref pos : 55.1 37.1 100.0|"
     "%  GPST  latitude(d'\") longitude(d'\") height(m) Q|2400 43200.0 55 45 45.0 37 37 03.0 152.4 1",
 }
@@ -164,6 +169,8 @@ ADVISED = {
     "packed, by a title": ("Angles: DD.MMSS|lat,lon,h|55.4545,37.3703,152.4", HERE),
     "west, by a title": ("All longitudes are west|lat,lon|55.7625,37.6175", WEST),
     "a pair in a cell": ("Название;Координаты|а;55.7625, 37.6175", BARE),
+    "a lettered pair": ("name,Position|a,S55 45.750 W37 37.050", SOUTH_WEST),
+    "пара с буквами": ("Имя;Координаты|а;55°45'45\" с.ш. 37°37'03\" з.д.", WEST),
     "symbols in columns": ("lat,,,,lon,,,|55,°,45.75,',37,°,37.05,'", BARE),
     "seconds apart": ("lat;;lon;|55°45';45,0;37°37';03,0", BARE),
     "a column of forms": ("lat,lon,h,format|55.4545,37.3703,152.4,DD.MMSS", HERE),
@@ -243,6 +250,8 @@ def test_a_doubt_is_settled_by_its_option_and_never_by_skipping(convert, layout,
         ("lat,lon,h|55.1,37.1,150|deg,deg,ft|55.1,37.1,500", "other headers"),
         ("WGS 84|lat,lon|55.1,37.1|СК-42|55.1,37.1", "one datum"),
         ("МСК-50|northing,easting|468691.9,2193462.1", "a grid"),
+        ("СК-42, 3-градусная зона 13|northing,easting|6183080.1,13413210.1", "zone-width=3"),
+        ("Система координат: местная|northing,easting|6168000.1,2193000.1", "a grid"),
         ("northing,easting,units|20281141,24322382,feet", "--length-unit"),
         ("lat,,lon,|55,7625,37,6175", "decimals of the angle"),
         ("lat_deg,lat_min,lat_frac,lon_deg,lon_min,lon_frac|55,45,750,37,37,50", "`lat_frac`"),
@@ -263,6 +272,8 @@ def test_what_changes_the_rows_below_cannot_be_skipped(convert, layout, words):
         ("lat,min,lon,min|55,45,37,1|55,-45,37,1", "minus inside"),
         ("lat,ns,lon,ew|55.1,N,37.1,E|55.1,-,37.1,E", "N or S"),
         ("lat,ns,lon,ew|55.1,S,37.1,W|55.1,,37.1,", "hemisphere is empty"),
+        ("name,lat,lon,h,note|A,55.1,37.1,1,|Main St, 12,55.1,37.1,1,", "in quotes"),
+        ("name,lat,lon,h,note|A,55.1,37.1,1|Main St, 12,55.1,37.1,1", "in quotes"),
         ("name,lat,lon|A,55.1,37.1|Std dev,0.001,0.002", "totals"),
         ("lat,lon,h,type|55.1,37.1,1,MSL|55.1,37.1,1,ellipsoidal", "one kind"),
         ("lat,lon,h|55.1,37.1,1 ft|55.1,37.1,1", "no unit"),
@@ -311,6 +322,11 @@ def test_a_zone_of_utm_must_be_that_of_from(convert, layout, own_code):
 )
 def test_another_datum_is_not_taken_for_wgs84(convert, layout, words):
     assert_refused(convert(text(layout), *SAME), words)
+
+
+def test_a_height_that_follows_another_datums_angles_is_not_taken(convert):
+    table = text("B (SK-42),L (SK-42),B (WGS84),L (WGS84),H ell|55.1,37.1,55.1,37.098,100")
+    assert_refused(convert(table, "--from", "sk42"), "height of other coordinates")
 
 
 def test_the_order_in_columns_is_that_of_a_pair(convert):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from datumlink._readers.rows import HeaderTest, holds_coordinates
+from datumlink._readers.vocabulary import DATUM
 
 _WORD = re.compile(r"[^ \r\n]+")
 _TWO_DECIMALS = re.compile(r"\d[.,]\d+ +[+-]?\d+[.,]\d")
@@ -42,9 +43,13 @@ def find_alignment(sample: list[str], is_header: HeaderTest) -> Alignment | None
         return None
     if header and not is_header(_cells(header, _words(header), spans) or []):
         return None
-    counts = {len(line.split()) for line in filter(None, [header, *data])}
-    if counts == {len(spans)} and all(all(_cells(ln, _words(ln), spans) or []) for ln in data):
-        return Alignment(spans, len(spans))
+    lines = list(filter(None, [header, *data]))
+    counts = {len(line.split()) for line in lines}
+    if counts == {len(spans)} and all(all(_cells(ln, _words(ln), spans) or []) for ln in lines):
+        # `US ft` makes up for an empty cell in a row of units.
+        units = (line for line in below[: below.index(data[0])] if "  " in line)
+        placed = (_cells(ln, _words(ln), spans) for ln in units if len(ln.split()) == len(spans))
+        return Alignment(spans, len(spans) if all(all(cells or []) for cells in placed) else None)
     is_tight = any(start - stop < 2 for (_, stop), (start, _) in pairwise(spans))
     is_loose = any("  " in line[slice(*span)].strip() for line in (header, *data) for span in spans)
     if len(counts) == 1 and (is_tight or is_loose):
@@ -83,7 +88,10 @@ def _joined(spans: list[_Span], header: str, data: list[str]) -> list[_Span]:
     """A run with no header or no data is part of the run one space away. Empty if two are."""
 
     def is_whole(span: _Span) -> bool:
-        return bool(header[slice(*span)].strip()) and any(row[slice(*span)].strip() for row in data)
+        word = header[slice(*span)].strip()
+        # `WGS84` only begins a header, and `(min)` only ends one.
+        is_headed = word and word[0] not in "([" and not DATUM.fullmatch(word)
+        return bool(is_headed) and any(row[slice(*span)].strip() for row in data)
 
     groups = [[spans[0]]]
     for span in spans[1:]:

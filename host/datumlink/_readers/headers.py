@@ -21,7 +21,7 @@ _REWRITES = [
         (r"(?<![^\W_])з\.? ?д\b", " долгота з "),
         (r"(?<![^\W_])в ?/ ?з\b", " e w "),
         (r"(?<![^\W_])((a\.? ?)?m\. ?s\. ?l|a\. ?s\. ?l|н\. ?у\. ?м|ур\. ?м)\b", " msl "),
-        (r"(mean[ _])?sea[ _-]level", " msl "),
+        (r"(mean[ _])?sea[ _-]level|above[ _]sea\b(?![ _]?(bed|floor|level))", " msl "),
         (r"(?<![^\W_])u\. ?s\b", " us "),
         (r"(above|over)[ _](the )?geoid|над (квази)?геоидом", " orthometric "),
         (r"above[ _]ground([ _]level)?", " agl "),

@@ -14,8 +14,12 @@ HEAD_ROWS = 200
 HEAD_CHARACTERS = 1 << 21
 BLOCK_ROWS = 4096
 _BLOCK_CHARACTERS = 1 << 20
-# As a map's "copy coordinates" gives them.
-PAIR = re.compile(r"[\s(\[]*[-+]?\d{1,3}\.\d{3,}, ?[-+]?\d{1,3}\.\d{3,}[\s)\]]*")
+_ANGLE = r"""\d[\d°'"′″ .,]{1,24}"""
+PAIR = re.compile(  # in one cell, as a map's "copy coordinates" gives them
+    r"[\s(\[]*[-+]?\d{1,3}\.\d{3,}, ?[-+]?\d{1,3}\.\d{3,}[\s)\]]*"
+    rf"|[NS] ?{_ANGLE} [EW] ?{_ANGLE}"
+    rf"|{_ANGLE}([NS]|[сю]\. ?ш\.),? {_ANGLE}([EW]|[вз]\. ?д\.)"
+)
 _WKT_POINT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?POINT ?Z?M? ?\(", re.IGNORECASE)
 
 # How surely a row is the header: 0 or False if it is not.
@@ -95,7 +99,8 @@ def in_blocks(rows: Iterable[Row]) -> Iterator[list[Row]]:
 def holds_coordinates(cells: Sequence[str]) -> bool:
     found = 0
     for cell in cells:
-        found += 2 if _WKT_POINT.match(cell) or PAIR.fullmatch(cell) else is_coordinate(cell)
+        is_pair = len(cells) > 1 and PAIR.fullmatch(cell)  # alone, it is a row yet to be split
+        found += 2 if is_pair or _WKT_POINT.match(cell) else is_coordinate(cell)
         if found >= 2:
             return True
     return False

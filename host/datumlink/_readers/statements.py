@@ -62,6 +62,7 @@ _SIDES = {
     ),
 }
 _SIGNED = re.compile(r"\b(negative|minus|отрицательн\w+|минус)\b")
+_NARROW_ZONES = re.compile(r"\b((3 (х )?|тр[её]х ?)градусн|(3|three) deg\w* (zone|зон|gauss|gk))")
 _HEDGE = re.compile(r"\b(from|converted|not|no|was|were|из|не|пересчит\w+|переведен\w*)\b")
 _ONE_HEIGHT = re.compile(r"\d (m|м|ft|feet) (above |над )?(a?msl|asl|уровнем моря)")  # of the site
 
@@ -75,11 +76,13 @@ class Statement(NamedTuple):
     angle_unit: str | None
     sides: list[str]
     reverses_signs: bool  # "positive west"
+    has_narrow_zones: bool  # of 3 degrees
     is_hedged: bool  # "converted from feet" does not say what the cells are now
 
     @property
     def says_anything(self) -> bool:
-        return any((self.datums, self.height_kinds, self.length_unit, self.angle_unit, self.sides))
+        units = self.length_unit, self.angle_unit
+        return any((self.datums, self.height_kinds, *units, self.sides, self.has_narrow_zones))
 
 
 def read_statement(text: str) -> Statement:
@@ -111,6 +114,7 @@ def read_statement(text: str) -> Statement:
         picture,
         [] if _SIGNED.search(plain) else [s for s, p in _SIDES.items() if p.search(plain)],
         "positive" in words or "plus" in words,
+        bool(_NARROW_ZONES.search(plain)),
         bool(_HEDGE.search(plain)),
     )
 

@@ -143,6 +143,7 @@ OTHER_THINGS = _any_of(
     r" квазигеоида аномалия относительная"
 )
 
+_OWN_GRID = r"систем\w+ координат\W+(?:местн|условн)\w+|(?:местн|условн)\w+ систем\w+ координат"
 DATUM = re.compile(
     r"(?<![^\W_])((wgs|вгс|pz|пз|gsk|гск|itrf|igs|etrs|etrf|nad|gda|agd|osgb|sirgas|jgd|cgcs"
     r"|gcj|nzgd|rgf|[мm][сs][кk]|уск|pulkovo|пулково)[ _–-]{0,3}\d{2,4}(\.\d\d)?( ?\(2011\))?"
@@ -150,10 +151,11 @@ DATUM = re.compile(
     r"|ed[ _-]?50(?!\d)|sad[ _-]?69|ch1903|bd-?09|epsg[ :_]*\d+|tokyo[ _]datum|pulkovo(?= datum)"
     r"|систем\w+ координат 19(42|63|95)|(north american|european) datum( of)? 19\d\d"
     r"|clarke[ _]18\d\d|airy[ _]1830|international[ _]1924|utm[ _-]*(zone[ _]*)?\d\d?[a-z]?\b"
+    rf"|{_OWN_GRID}"
     r"|(utm|мск|красовск\w+|kras+ovsk\w+|bessel)(?![^\W\d_]))",
     re.IGNORECASE,
 )
-GRID_NAME = re.compile(r"utm|[мm][сs][кk]|(sk|ск|ck)\W*63", re.IGNORECASE)
+GRID_NAME = re.compile(rf"{_OWN_GRID}|utm|[мm][сs][кk]|(sk|ск|ck)\W*63", re.IGNORECASE)
 LOCAL = _any_of("local местн(ая|ые|ой)")
 TOTAL = re.compile(
     r"\s*((grand |sub)?totals?|sum|average|std?\.? ?dev\.?|итого?|всего|сумма|среднее|ск[оп]):?\s*",

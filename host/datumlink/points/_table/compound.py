@@ -22,7 +22,16 @@ _WKT = re.compile(
     r"(?: +([^\s(),]+))?(?: +[^\s(),]+)? *\)+\s*",
     re.IGNORECASE,
 )
-_PAIR_SEPARATORS = (r"\s*;\s*", r",\s+", r"\s*/\s*", ",", r"\s+", r"(?<=[NSEW])\s+")
+_PAIR_SEPARATORS = (
+    r"\s*;\s*",
+    r",\s+",
+    r"\s*/\s*",
+    ",",
+    r"\s+",
+    r"(?<=[NSEW])\s+",
+    r"(?<=ш\.)\s+",
+    r"\s+(?=[EW] ?\d)",
+)
 _LONGEST = 200
 
 

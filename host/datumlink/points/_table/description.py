@@ -76,6 +76,12 @@ class Description:
             self._hear_of_heights(said, may_settle and not said.is_hedged)
             self._hear_of_lengths(said, may_settle and not said.is_hedged)
             self._hear_of_angles(said)
+            has_default_grid = not (self.reading.grid or isinstance(self.marks, AnyDatum))
+            if said.has_narrow_zones and self._is_plane and has_default_grid:
+                raise InputError(
+                    "it speaks of 3-degree zones; give --input-grid zone-width=3 if the points "
+                    "are in them, or zone-width=6 if not"
+                )
         except InputError as error:
             where = f"line {row.line}" if row.line else f"sheet {quote(row.cells[0])}"
             raise InputError(f"{where}: {error}") from None

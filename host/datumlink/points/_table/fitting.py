@@ -28,7 +28,8 @@ class Fitter:
         self._least = max(roles.position) + 1
         self._first = min(roles.position)
         self._last_parts = [axis.columns[-1] for axis in roles.axes[:2]]
-        rows = (row.cells for row in self._sample.head.data if len(row.cells) >= self._width)
+        full = self._width if is_spaced else self._least
+        rows = (row.cells for row in self._sample.head.data if len(row.cells) >= full)
         regular = [at for cells in rows if self._has_fractions(cells) and (at := self._at(cells))]
         margin = _NEAR[roles.coordinates]
         self._box = (np.min(regular, 0) - margin, np.max(regular, 0) + margin) if regular else None
@@ -51,6 +52,8 @@ class Fitter:
                     f"it has a cell in column {len(cells)}, which has no header; add one"
                 )
             raise self._misfit(row.cells)
+        if not (self._is_spaced or row.trimmed) and self._has_slid(cells):
+            raise InputError("a cell before the coordinates seems split in two; put it in quotes")
         if len(cells) < self._width and not row.trimmed:
             is_cut = len(cells) < self._least and cells[-1].strip()
             if is_cut or (not self._is_near(cells) and self._is_near(["", *cells])):
@@ -58,6 +61,13 @@ class Fitter:
             if self._is_spaced and self._may_lack_height(cells):
                 raise InputError(f"a cell is missing, and it may be the height; {_CURE}")
         return [*cells, *[""] * (self._width - len(cells))][: self._width]
+
+    def _has_slid(self, cells: list[str]) -> bool:
+        """As after `Main St, 12` without quotes, where empty cells at the end leave room."""
+        is_whole = "".join(cells[self._first : self._first + 1]).strip().isdecimal()
+        if not (self._first and is_whole and self._has_fractions(cells[1:])):
+            return False
+        return self._is_near(cells[1:]) and not self._is_near(cells)
 
     def _misfit(self, cells: list[str]) -> InputError:
         cure = _CURE if self._is_spaced else "check separators"

@@ -126,8 +126,9 @@ class RoleFinder:
     def _best(self, columns: list[int]) -> list[int]:
         """Those on the source's datum, with the plainest headers."""
 
-        def doubt(column: int) -> tuple[bool, bool]:
-            return bool(self._headers[column].unknown), self._headers[column].is_qualified
+        def doubt(column: int) -> tuple[bool, bool, bool]:
+            header = self._headers[column]
+            return bool(header.unknown), header.is_qualified, header.angle_unit in ("rad", "gon")
 
         if len({self._headers[column].datum for column in columns}) > 1:
             ours = [c for c in columns if self._marks.agrees(self._headers[c].datum or "")]
@@ -225,7 +226,8 @@ class RoleFinder:
 
     def _belongs_with(self, height: int, coordinates: Coordinates) -> bool:
         """Whether an ellipsoidal height is on the datum of the coordinates that are read."""
-        if datum := self._headers[height].datum:
+        before = self._headers[height - 1] if height else Header()
+        if datum := self._headers[height].datum or (before.topic in SIDES and before.datum):
             return self._marks.agrees(datum) or not self._marks.is_known(datum)
         has_angles = self._on_topic("lat") and self._on_topic("lon")
         is_one_datum = self._marks.is_wgs84 or self._on_topic("datum")
