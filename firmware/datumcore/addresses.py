@@ -7,6 +7,7 @@ UNDECIDED = -2  # more bytes are needed
 
 # A table has a row for each beginning, and ends in a zero. A row's head is how much of the
 # beginning is left out of its tail, where the beginnings soon differ: nothing, `$` or `$--`.
+# The row's own number follows the tail.
 _TAIL_SIZE = 0
 _HEAD_SIZE = 1
 _TAIL = 2
@@ -16,7 +17,8 @@ def address_table(beginnings: list[bytes]) -> bytes:
     rows = []
     for text in beginnings:
         head_size = len("$--") if text.startswith(b"$--") else int(text.startswith(b"$"))
-        rows.append(bytes((len(text) - head_size, head_size)) + text[head_size:])
+        sizes = bytes((len(text) - head_size, head_size))
+        rows.append(sizes + text[head_size:] + bytes((len(rows) % 256,)))
     return b"".join(rows) + b"\0"
 
 
@@ -37,19 +39,18 @@ def find_address(table: bytes, text: bytearray, start: int, end: int) -> int:
     if text[start] == ord("$"):
         longest_head = len("$--") if _is_talker(text[start + 1], text[start + 2]) else len("$")
 
-    index = 0
     row = 0
-    while table[row + _TAIL_SIZE]:
-        at = start + table[row + _HEAD_SIZE]
+    while table[row]:
+        at = table[row + _HEAD_SIZE] + start
         wanted = row + _TAIL
-        row = wanted + table[row + _TAIL_SIZE]
+        tail_end = table[row + _TAIL_SIZE] + wanted
         if text[at] == table[wanted] and at - start <= longest_head:
-            while wanted != row and at != end and text[at] == table[wanted]:
+            while wanted != tail_end and at != end and text[at] == table[wanted]:
                 at += 1
                 wanted += 1
-            if wanted == row:
-                return index
+            if wanted == tail_end:
+                return table[wanted]
             if at == end:
                 return UNDECIDED
-        index += 1
+        row = tail_end + 1
     return UNKNOWN

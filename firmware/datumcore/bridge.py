@@ -1,6 +1,6 @@
 """The core as its users see it."""
 
-from .compat import TYPE_CHECKING, Words
+from .compat import TYPE_CHECKING, Words, viper
 from .counters import COUNTERS
 from .fixed import words
 from .position import import_angles
@@ -42,18 +42,18 @@ class Bridge:
 
     def feed(self, src: bytearray, n: int, dst: bytearray) -> int:
         """Take src[:n], write dst[:count] and return count."""
-        if not 0 <= n <= IN_SIZE or n > len(src) or len(dst) < OUT_SIZE:
-            raise ValueError("need n <= IN_SIZE, len(dst) >= OUT_SIZE")
-        stream: Stream = self._stream
-        size = stream.scan(src, n, dst, False)
-        self.whole_size = stream.whole_size
-        return size
+        return self._scan(src, n, dst, False)
 
     def flush(self, dst: bytearray) -> int:
         """Hand over held bytes, at the end of a stream or on an idle line."""
-        self.feed(dst, 0, dst)  # checks `dst`; what is held stays held
+        return self._scan(dst, 0, dst, True)
+
+    @viper
+    def _scan(self, src: bytearray, n: int, dst: bytearray, is_last: bool) -> int:
+        if not 0 <= n <= IN_SIZE or n > len(src) or len(dst) < OUT_SIZE:
+            raise ValueError("need n <= IN_SIZE, len(dst) >= OUT_SIZE")
         stream: Stream = self._stream
-        size = stream.scan(dst, 0, dst, True)
+        size = stream.scan(src, n, dst, is_last)
         self.whole_size = stream.whole_size
         return size
 

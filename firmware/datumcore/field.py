@@ -31,6 +31,7 @@ class Field(Record):
     decimals = 0
     is_unsigned = False  # a letter tells the sign
     has_minutes = False  # minutes of arc are written as `dddmm`
+    fraction = 0  # the decimals that were last written, as an integer
     # The next field, which may hold a hemisphere or a unit.
     letter = 0  # as a capital; 0 if there is none, or SEVERAL
     letter_at = 0  # 0 if there is no such field
@@ -43,10 +44,11 @@ def find_field(text: bytearray, sentence: Sentence, number: int, field: Field) -
     if number <= sentence.fields:
         start = sentence.field_ends[number - 1] + 1
         end = sentence.field_ends[number]
-        while start != end and text[start] == ord(" "):
-            start += 1
-        while start != end and text[end - 1] == ord(" "):
-            end -= 1
+        if sentence.has_spaces:
+            while start != end and text[start] == ord(" "):
+                start += 1
+            while start != end and text[end - 1] == ord(" "):
+                end -= 1
     field.start = start
     field.end = end
 
@@ -69,47 +71,55 @@ def read_field(text: bytearray, sentence: Sentence, number: int, skipped: int, f
     Returns EMPTY, which an absent field is too, NUMBER or TEXT.
     """
     find_field(text, sentence, number + 1, field)
-    size = field.end - field.start
-    field.letter = SEVERAL if size > 1 else capital(text[field.start]) if size else 0
-    field.letter_at = field.start
+    at = field.start
+    field.letter_at = at
+    field.letter = 0 if at == field.end else SEVERAL if at + 1 != field.end else capital(text[at])
 
     find_field(text, sentence, number, field)
-    end = field.end
-    at = min(field.start + skipped, end)
-    field.start = at
-    if at == end:
+    if skipped:
+        field.start = min(field.start + skipped, field.end)
+    if field.start == field.end:
         return EMPTY
-    field.sign = 0
-    if text[at] == ord("-") or text[at] == ord("+"):
-        field.sign = -1 if text[at] == ord("-") else 1
+    return _read_number(text, field)
+
+
+@inline
+def _read_number(text: bytearray, field: Field) -> int:
+    """NUMBER or TEXT."""
+    at = field.start
+    char = text[at]
+    field.sign = -1 if char == ord("-") else 1 if char == ord("+") else 0
+    if field.sign:
         at += 1
 
-    first = at
-    limit = min(end, at + _MAX_DIGITS)
+    limit = min(field.end, at + _MAX_DIGITS)
     value = 0
     while at != limit and (digit := _digit_value(text[at])) < 10:
         value = value * 10 + digit
         at += 1
     field.whole = value
+    first = field.start + 1 if field.sign else field.start
     field.digits = at - first
-    field.width = at - first if at != first and text[first] == ord("0") else 1
+    field.width = at - first if text[first] == ord("0") else 1
+    end = field.end
     if at != end:
         if text[at] != ord("."):
             return TEXT
         at += 1
 
-    field.decimals = end - at
-    if field.decimals > _MAX_DECIMALS or field.digits + field.decimals == 0:
+    decimals = end - at
+    field.decimals = decimals
+    if decimals > _MAX_DECIMALS or not (decimals or field.digits):
         return TEXT
-    unread = _MAX_DIGITS
+    limit = min(end, at + _MAX_DIGITS)
     value = 0
-    while at != end and (digit := _digit_value(text[at])) < 10:
-        if unread:
-            value = value * 10 + digit
-            unread -= 1
+    while at != limit and (digit := _digit_value(text[at])) < 10:
+        value = value * 10 + digit
         at += 1
-    field.billionths = value * POWERS_OF_TEN[unread]
-    return NUMBER if at == end else TEXT
+    field.billionths = value * POWERS_OF_TEN[max(_MAX_DIGITS - field.decimals, 0)]
+    while at != field.end and _digit_value(text[at]) < 10:  # these are too small to matter
+        at += 1
+    return NUMBER if at == field.end else TEXT
 
 
 @inline

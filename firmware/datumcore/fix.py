@@ -3,7 +3,7 @@
 from .compat import TYPE_CHECKING, Record, Words, inline, viper
 from .counters import EMPTY_SEPARATION, OUT_OF_RANGE, OUTSIDE_TILE, REWRITTEN, count
 from .geoid import NOT_COVERED, Geoid
-from .position import AXES, DMM, Position, copy_position
+from .position import DMM, Position, copy_position, is_same_position
 from .shift import Shift, Workroom, apply_shift, load_shift
 
 if TYPE_CHECKING:
@@ -69,13 +69,7 @@ class Fix(Record):
         source = self.source
         last = self._last_moved
         source.ellipsoidal_dmm = ellipsoidal_dmm
-        is_new = ellipsoidal_dmm != last.ellipsoidal_dmm  # an epoch's messages repeat its position
-        for axis in AXES:
-            if source.minutes[axis] != last.minutes[axis]:
-                is_new = True
-            if source.fraction[axis] != last.fraction[axis]:
-                is_new = True
-        if is_new:
+        if not is_same_position(source, last):  # an epoch's messages repeat its position
             copy_position(source, last)
             if self.to_target.is_needed:
                 apply_shift(self.to_target, self.room, source, self.target)

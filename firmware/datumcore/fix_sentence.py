@@ -26,6 +26,7 @@ from .fix import ABSENT, Fix, is_in_range
 from .fixed import mul
 from .layouts import ALTITUDE, ELLIPSOIDAL_AFTER_EHT, FIX, Layout
 from .position import (
+    AXES,
     BILLION,
     DMM,
     FRACTION,
@@ -93,11 +94,12 @@ class FixSentence(Record):
         if are_numbers and _is_zero(latitude, layout) and _is_zero(longitude, layout):
             return NO_FIX
         fix = self._fix
-        if not (
-            are_numbers
-            and _set_source(fix.source, LATITUDE, latitude, layout.in_degrees)
-            and _set_source(fix.source, LONGITUDE, longitude, layout.in_degrees)
-        ):
+        is_possible = are_numbers
+        for axis in AXES:
+            angle = latitude if axis == LATITUDE else longitude
+            if is_possible:
+                is_possible = _set_source(fix.source, axis, angle, layout.in_degrees)
+        if not is_possible:
             return VOID_AND_IMPOSSIBLE if is_void else BAD_FIELD
 
         if not self._read_heights(text, sentence, layout, fix):
@@ -280,7 +282,7 @@ def _is_zero(angle: Field, layout: Layout) -> bool:
     return angle.whole == 0 and angle.billionths < (1 if layout.in_degrees else BILLION // FRACTION)
 
 
-@viper
+@inline
 def _set_source(source: Position, axis: int, angle: Field, in_degrees: bool) -> bool:
     """False if the angle is impossible."""
     if in_degrees:
@@ -292,8 +294,11 @@ def _set_source(source: Position, axis: int, angle: Field, in_degrees: bool) -> 
     most_digits = len("ddmm") if axis == LATITUDE else len("dddmm")
     if minutes >= 60 or not len("dmm") <= angle.digits <= most_digits:
         return False
-    sign = -1 if angle.letter == hemisphere(axis, -1) else 1
-    if sign > 0 and (angle.letter != hemisphere(axis, 1) or angle.sign < 0):
+    if angle.letter == hemisphere(axis, 1) and angle.sign >= 0:
+        sign = 1
+    elif angle.letter == hemisphere(axis, -1):
+        sign = -1
+    else:
         return False
     fraction = angle.billionths // (BILLION // FRACTION)
     return set_angle(source, axis, sign * (60 * degrees + minutes), sign * fraction)

@@ -80,8 +80,9 @@ def sine_and_cosine(minutes: int, fraction: int, result: SineAndCosine) -> None:
     sin_x -= (rough * versine >> 21) // 3
 
     quadrant = degree // 90
-    sin_d = _SINES[degree - 90 * quadrant]
-    cos_d = _SINES[90 + 90 * quadrant - degree]
+    degree -= 90 * quadrant
+    sin_d = _SINES[degree]
+    cos_d = _SINES[90 - degree]
     sin = sin_d + mul(sin_x, cos_d) - ((sin_d >> 15) * versine >> 14)
     cos = cos_d - mul(sin_x, sin_d) - ((cos_d >> 15) * versine >> 14)
     sign = 1 - (quadrant & 2)

@@ -35,14 +35,14 @@ class _Stencil(Record):
 @inline
 def _bicubic(stencil: _Stencil, northward: int, eastward: int) -> int:
     """The P.1144 kernel (Catmull-Rom) along each row, then across the four results."""
-    for line in range(5):
-        t = eastward if line < 4 else northward
-        a = stencil.nodes[4 * line]
-        b = stencil.nodes[4 * line + 1]
-        c = stencil.nodes[4 * line + 2]
-        d = stencil.nodes[4 * line + 3]
+    for first in range(0, 20, 4):
+        t = eastward if first < 16 else northward
+        a = stencil.nodes[first]
+        b = stencil.nodes[first + 1]
+        c = stencil.nodes[first + 2]
+        d = stencil.nodes[first + 3]
         curve = 2 * a - 5 * b + 4 * c - d + mul(3 * (b - c) + d - a, t)
-        stencil.nodes[16 + line] = b + ((mul(c - a + mul(curve, t), t) + 2) >> 1)
+        stencil.nodes[16 + (first >> 2)] = b + ((mul(c - a + mul(curve, t), t) + 2) >> 1)
     return (stencil.nodes[20] + 4) >> 3
 
 
@@ -126,16 +126,17 @@ class Geoid(Record):
         """Find the position's cell; False if it is outside the grid."""
         is_inside = True
         for axis in AXES:
-            hundredths = position.fraction[axis] * 3 // 50_000
-            rest = position.fraction[axis] * 3 - hundredths * 50_000
+            tripled = position.fraction[axis] * 3  # 50,000 of these make 0.01 arcsecond
+            hundredths = tripled // 50_000
+            rest = tripled - hundredths * 50_000
             offset = position.minutes[axis] * 6000 + hundredths - grid[ORIGIN + axis]
             offset %= 360 * DEGREE
             if offset + (1 if rest else 0) > grid[SPAN + axis]:
                 is_inside = False
                 break
-            self._cell[axis] = offset // grid[STEP + axis]
-            offset -= self._cell[axis] * grid[STEP + axis]
-            part = (offset << SUBSTEP_BITS) + (rest << SUBSTEP_BITS) // 50_000
+            step = grid[STEP + axis]
+            self._cell[axis] = offset // step
+            part = (offset % step << SUBSTEP_BITS) + (rest << SUBSTEP_BITS) // 50_000
             self._within[axis] = mul(part << grid[SCALE + axis], grid[RECIPROCAL + axis]) << 1
         return is_inside
 

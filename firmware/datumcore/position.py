@@ -56,10 +56,22 @@ def import_angles(five_words: Words, position: Position) -> None:
 
 @inline
 def copy_position(source: Position, target: Position) -> None:
-    for axis in AXES:
-        target.minutes[axis] = source.minutes[axis]
-        target.fraction[axis] = source.fraction[axis]
+    target.minutes[LATITUDE] = source.minutes[LATITUDE]
+    target.fraction[LATITUDE] = source.fraction[LATITUDE]
+    target.minutes[LONGITUDE] = source.minutes[LONGITUDE]
+    target.fraction[LONGITUDE] = source.fraction[LONGITUDE]
     target.ellipsoidal_dmm = source.ellipsoidal_dmm
+
+
+@inline
+def is_same_position(one: Position, other: Position) -> bool:
+    return (
+        one.fraction[LATITUDE] == other.fraction[LATITUDE]
+        and one.fraction[LONGITUDE] == other.fraction[LONGITUDE]
+        and one.minutes[LATITUDE] == other.minutes[LATITUDE]
+        and one.minutes[LONGITUDE] == other.minutes[LONGITUDE]
+        and one.ellipsoidal_dmm == other.ellipsoidal_dmm
+    )
 
 
 @inline

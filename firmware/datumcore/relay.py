@@ -222,9 +222,9 @@ def start(path: str = "datumlink.json") -> Relay:
     delattr(sys.modules["datumcore"], "boards")
     bridge = load(path)
     traits = board_traits()
-    usb = Usb(sys.stdin.buffer, sys.stdout.buffer, traits)
     lines = open_lines(bridge.wiring, traits)
     try:
+        usb = Usb(sys.stdin.buffer, sys.stdout.buffer, traits)
         return Relay(bridge, lines, usb, traits["facts"], path)
     except BaseException:
         close_lines(lines)

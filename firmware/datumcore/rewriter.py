@@ -74,11 +74,13 @@ class Rewriter(Record):
 
         has_prefix = sentence.prefix >= TAG_BLOCK
         if outcome == REWRITTEN:
-            if layout.kind == FIX and not has_prefix:
-                at = self.added.put(text, sentence, layout, dst, at)
-            at = fix_sentence.put(text, sentence, layout, dst, at)
-            if layout.kind == FIX and has_prefix:
-                at = self.added.put(text, sentence, layout, dst, at)
+            # Added sentences go first, unless they would take this one's prefix.
+            own_turn = 0 if has_prefix else 1
+            for turn in range(2):
+                if turn == own_turn:
+                    at = fix_sentence.put(text, sentence, layout, dst, at)
+                elif layout.kind == FIX:
+                    at = self.added.put(text, sentence, layout, dst, at)
         elif outcome == _DROPPED:
             if has_prefix and has_ending(sentence):
                 at = put_ending(dst, at, text, sentence)

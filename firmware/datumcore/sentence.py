@@ -17,8 +17,6 @@ BINARY = 1  # which is no prefix either
 TAG_BLOCK = 2
 OTHER_PREFIX = 3
 
-_ENDS_FIELD: bytes = bytes(not ord(" ") <= c <= ord("~") or chr(c) in ",*$" for c in range(256))
-
 
 class Sentence(Record):
     """Offsets into the text: `$GPGLL,,,,` `*50` `\\r\\n` are the body, checksum and ending."""
@@ -28,6 +26,7 @@ class Sentence(Record):
     ending = 0
     end = 0
     is_intact = False  # its checksum, if any, is right
+    has_spaces = False
     prefix = NO_PREFIX
     fields = 0  # how many follow the address, up to MAX_FIELD + 1
     copied = 0  # while it is being rewritten: the text before this has been dealt with
@@ -44,20 +43,29 @@ def _hex_value(char: int) -> int:
 
 
 @inline
+def _ends_body(char: int) -> bool:
+    return char == ord("*") or char == ord("$") or char < ord(" ") or char > ord("~")
+
+
+@inline
 def read_sentence(
     text: bytearray, start: int, end: int, max_size: int, is_last: bool, sentence: Sentence
 ) -> int:
     """Fill `sentence` from the `$` at `start`. `is_last` says that nothing will follow `end`."""
+    sentence.has_spaces = False
     fields = 0
     checksum = 0
     at = start + 1
     limit = min(end, start + max_size)
     while at != limit:
         char = text[at]
-        if _ENDS_FIELD[char]:
+        if char <= ord(",") or char > ord("~"):  # digits and letters need no closer look
             if char != ord(","):
-                break
-            if fields <= MAX_FIELD:
+                if _ends_body(char):
+                    break
+                if char == ord(" "):
+                    sentence.has_spaces = True
+            elif fields <= MAX_FIELD:
                 sentence.field_ends[fields] = at
                 fields += 1
         checksum ^= char

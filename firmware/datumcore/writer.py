@@ -6,6 +6,7 @@ from .position import BILLION, DMM
 from .sentence import Sentence, has_ending
 
 _READ_DECIMALS = 9  # zeros are written past these
+_HEX_DIGITS = b"0123456789ABCDEF"
 
 
 @viper
@@ -31,34 +32,38 @@ def _put_digits(dst: bytearray, at: int, value: int, digits: int) -> int:
     place = end
     while place != at:
         place -= 1
-        tens = value // 10
-        dst[place] = ord("0") + value - tens * 10
-        value = tens
+        dst[place] = ord("0") + value % 10
+        value //= 10
     return end
+
+
+@inline
+def _round(whole: int, billionths: int, field: Field) -> int:
+    """Half away from zero, into the sign and fraction of `field`. Returns the whole part."""
+    field.sign = 1
+    if whole < 0:
+        field.sign = -1
+        whole = -1 - whole
+        billionths = BILLION - billionths
+    last_place = POWERS_OF_TEN[max(_READ_DECIMALS - field.decimals, 0)]
+    billionths += (last_place >> 1) - BILLION
+    if billionths < 0:
+        billionths += BILLION
+    else:
+        whole += 1
+    field.fraction = billionths // last_place
+    if not (whole or field.fraction):
+        field.sign = 1
+    return whole
 
 
 @viper
 def put_number(dst: bytearray, at: int, whole: int, billionths: int, field: Field) -> int:
     """`whole` + `billionths` / 10^9, as `field` is written; that is left with the number's sign.
 
-    It is rounded half away from zero. |whole| < 10^9 and 0 <= billionths <= 10^9.
+    |whole| < 10^9 and 0 <= billionths <= 10^9.
     """
-    field.sign = 1
-    if whole < 0:
-        field.sign = -1
-        whole = -1 - whole
-        billionths = BILLION - billionths
-    decimals = min(field.decimals, _READ_DECIMALS)
-    last_place = POWERS_OF_TEN[_READ_DECIMALS - decimals]
-    billionths += (last_place >> 1) - BILLION
-    if billionths < 0:
-        billionths += BILLION
-    else:
-        whole += 1
-    fraction = billionths // last_place
-    if whole == 0 and fraction == 0:
-        field.sign = 1
-
+    whole = _round(whole, billionths, field)
     if field.sign < 0 and not field.is_unsigned:
         at = put_char(dst, at, ord("-"))
     if field.has_minutes:
@@ -67,7 +72,9 @@ def put_number(dst: bytearray, at: int, whole: int, billionths: int, field: Fiel
     while whole >= POWERS_OF_TEN[digits]:
         digits += 1
     at = _put_digits(dst, at, whole, digits)
+    decimals = min(field.decimals, _READ_DECIMALS)
     if decimals:
+        fraction = field.fraction
         at = put_char(dst, at, ord("."))
         at = _put_digits(dst, at, fraction, decimals)
         while decimals != field.decimals:
@@ -82,11 +89,6 @@ def put_length(dst: bytearray, at: int, length_dmm: int, field: Field) -> int:
     return put_number(dst, at, metres, (length_dmm - metres * DMM) * (BILLION // DMM), field)
 
 
-@inline
-def _hex_digit(value: int) -> int:
-    return ord("0") + value if value < 10 else ord("A") - 10 + value
-
-
 @viper
 def put_checksum(dst: bytearray, at: int, dollar: int) -> int:
     """Of the sentence that begins at dst[dollar]."""
@@ -94,8 +96,8 @@ def put_checksum(dst: bytearray, at: int, dollar: int) -> int:
     for index in range(dollar + 1, at):
         checksum ^= dst[index]
     dst[at] = ord("*")
-    dst[at + 1] = _hex_digit(checksum >> 4)
-    dst[at + 2] = _hex_digit(checksum & 15)
+    dst[at + 1] = _HEX_DIGITS[checksum >> 4]
+    dst[at + 2] = _HEX_DIGITS[checksum & 15]
     return at + len("*hh")
 
 

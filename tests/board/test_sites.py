@@ -1,11 +1,11 @@
 """Sites and projected systems on a board that is flashed again and again."""
 
 import pytest
-from datumlink.nmea._composing import position_fields
 from pyproj import Proj
 
 from datumlink.board.link import Link
 from datumlink.cli import main
+from datumlink.nmea._sentence_text import position_fields
 from datumlink.sim import SimulatedBoard
 from tests.board.flashing import changes, contents
 from tests.support import run_cli, sentence

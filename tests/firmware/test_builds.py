@@ -29,7 +29,7 @@ def assert_all_agree(folder, chosen, inputs):
 
 
 def test_on_the_receiver_logs(tmp_path):
-    logs = [path.read_bytes() for path in sorted(shared_path("receiver-logs").glob("*.log"))]
+    logs = [path.read_bytes() for path in sorted(shared_path("receiver-logs").rglob("*.log"))]
     assert_all_agree(tmp_path, settings(), logs)
 
 
@@ -48,7 +48,7 @@ def test_on_the_edge_points_and_damaged_input(tmp_path, chosen):
 
 
 def test_bytes_one_at_a_time_give_what_blocks_give(tmp_path):
-    logs = [path.read_bytes() for path in sorted(shared_path("receiver-logs").glob("*.log"))]
+    logs = [path.read_bytes() for path in sorted(shared_path("receiver-logs").rglob("*.log"))]
     build = Build.make(tmp_path, FASTEST, settings(), [world()])
     assert build.stream(*logs, chunk_size=1) == build.stream(*logs)
 

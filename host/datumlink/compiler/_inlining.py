@@ -28,6 +28,11 @@ def paste_calls(function: ast.FunctionDef, callees: Callees) -> None:
     function.body = _Inliner(callees, declared_types(function)).block(function.body)
 
 
+def returns_in_a_loop(function: ast.FunctionDef) -> bool:
+    loops = (node for node in body_nodes(function) if isinstance(node, ast.While | ast.For))
+    return any(isinstance(node, ast.Return) for loop in loops for node in ast.walk(loop))
+
+
 class _Inliner(ast.NodeTransformer):
     def __init__(self, callees: Callees, types: dict[str, str]) -> None:
         self._callees = callees
@@ -81,6 +86,8 @@ class _Inliner(ast.NodeTransformer):
         match callee.body:
             case [ast.Return(ast.expr() as value)]:
                 return self._paste_in_place(callee, value, suffix, arguments)
+        if returns_in_a_loop(callee):
+            raise SyntaxError(f"{name} returns from inside a loop, so it cannot be pasted")
         if self._is_conditional:
             raise SyntaxError(f"{name} has statements, so it cannot be pasted where it may not run")
         is_whole_value = getattr(self._statement, "value", None) is node
@@ -150,13 +157,6 @@ def _without_returns(body: list[ast.stmt], result: str, kind: str) -> list[ast.s
     class Breaker(ast.NodeTransformer):
         def visit_Return(self, node: ast.Return) -> list[ast.stmt]:
             return [*([assignment(result, kind, node.value)] if node.value else []), ast.Break()]
-
-        def visit_While(self, node: ast.While | ast.For) -> ast.AST:
-            if any(isinstance(inner, ast.Return) for inner in ast.walk(node)):
-                raise SyntaxError("an @inline function cannot return from inside a loop")
-            return node
-
-        visit_For = visit_While
 
     is_open_ended = not isinstance(body[-1], ast.Return)
     loop = ast.While(ast.Constant(True), body + [ast.Break()] * is_open_ended, [])

@@ -6,9 +6,10 @@ The steps are `_folding`, `_merging`, `_records`, `_inlining`, `_sums`, then `_v
 
 import ast
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
-from datumlink.compiler._inlining import BUILT_INS, Callees, paste_calls
+from datumlink.compiler._inlining import BUILT_INS, Callees, paste_calls, returns_in_a_loop
 from datumlink.compiler._lone_records import make_arrays
 from datumlink.compiler._merging import CORE, exported_names, merged, merged_globals
 from datumlink.compiler._names import shorten_names
@@ -20,7 +21,8 @@ from datumlink.compiler._syntax import callee_of, defined_by, functions_in, mark
 from datumlink.compiler._viper import make_viper
 
 _MARKS = {"viper", "inline"}
-_SHORT_BODY = 3  # statements
+_SHORT_BODY = 5  # statements
+_HELPER_CALLS = 5
 
 
 def lower(path: Path, arch: str | None) -> str:
@@ -62,12 +64,23 @@ def _drop_unused(tree: ast.Module, wanted: set[str]) -> None:
 
 def _inline_functions(tree: ast.Module, is_native: bool) -> Callees:
     """Copies, so that a callee stays as written while the original is lowered."""
-    marked = [n for n in tree.body if isinstance(n, ast.FunctionDef) and "inline" in marks_of(n)]
-    if not is_native:  # bytecode has its size to mind, and its calls are cheap beside the rest
-        calls = Counter(map(callee_of, ast.walk(tree)))
-        marked = [node for node in marked if calls[node.name] == 1 or _is_short(node)]
-    text = "\n".join(map(ast.unparse, map(ast.fix_missing_locations, marked)))
+    functions = [node for node in tree.body if isinstance(node, ast.FunctionDef)]
+    chosen = [node for node in functions if "inline" in marks_of(node)]
+    if not is_native:  # bytecode has its size to mind
+        chosen = [*filter(_is_short, chosen), *_called_once(tree, functions)]
+    text = "\n".join(map(ast.unparse, map(ast.fix_missing_locations, chosen)))
     return {node.name: node for node in functions_in(ast.parse(BUILT_INS + text))}
+
+
+def _called_once(tree: ast.Module, functions: list[ast.FunctionDef]) -> Iterator[ast.FunctionDef]:
+    """Hot ones, but not those of a helper: it runs often, and its frame must stay small."""
+    calls = Counter(map(callee_of, ast.walk(tree)))
+    helpers = (node for node in functions if calls[node.name] >= _HELPER_CALLS)
+    of_helpers = {callee_of(inner) for node in helpers for inner in ast.walk(node)}
+    for node in functions:
+        is_hot = marks_of(node) & _MARKS and not returns_in_a_loop(node)
+        if is_hot and calls[node.name] == 1 and node.name not in of_helpers:
+            yield node
 
 
 def _is_short(function: ast.FunctionDef) -> bool:

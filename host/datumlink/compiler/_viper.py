@@ -23,7 +23,7 @@ def make_viper(tree: ast.Module, functions: list[ast.FunctionDef], is_64_bit: bo
     declared = (node for node in tree.body if isinstance(node, ast.AnnAssign))
     shared = {name_of(node.target): type_name(node.annotation) for node in declared}
     # A first argument stays in a register, so `state` is passed once more, to become a pointer.
-    with_state = {node.name for node in functions if STATE in declared_types(node)}
+    with_state = {node.name for node in functions if STATE in (a.arg for a in node.args.args)}
     for node in ast.walk(tree):
         if isinstance(node, ast.Call) and callee_of(node) in with_state:
             node.args.insert(0, node.args[0])

@@ -113,7 +113,7 @@ class SimulatedBoard:
     def reset(self) -> None:
         """Press the reset button. Files and ports stay.
 
-        Returns when the REPL or `main.py` has taken the console, or `main.py` has run a second.
+        Returns when the REPL or `main.py` looks for input, or `main.py` has run for a second.
         """
         self._ask("reset")
 

@@ -26,7 +26,7 @@ from datumlink.sim._models import ConsoleModel
 from datumlink.sim._wires import LineClock, Uart, drain
 
 # From onboard/sim_hardware.py. Kinds: Booted, Keyboard interrupt character, start of a File, End of
-# a program, UART settings, Watchdog, Reset, Soft reset.
+# a program, Listening, UART settings, Watchdog, Reset, Soft reset.
 _REQUEST = struct.Struct("<cBBxii")
 _TICK_S = 0.002
 _IDLE_S = 0.25
@@ -169,9 +169,9 @@ class _Board:
                 self._receive()
             self._console.interrupt_char = first
             self._listen_at_s = 0
-        if self._answer_at_s is not None and kind in (b"K", b"F"):
-            # A reset is over when the REPL or a program takes the console, or after a while.
-            settled_s = time.monotonic() + (0 if first < 0 else _SETTLE_S)
+        if self._answer_at_s is not None and kind in (b"L", b"F"):
+            # A reset is over when the REPL or a program looks for input, or after a while.
+            settled_s = time.monotonic() + (0 if kind == b"L" else _SETTLE_S)
             self._answer_at_s = min(self._answer_at_s, settled_s)
         with suppress(ConnectionError):
             control.send(bytes([serial]))

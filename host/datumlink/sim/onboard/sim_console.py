@@ -3,7 +3,7 @@
 import io
 import sys
 
-from sim_hardware import watch
+from sim_hardware import listen, watch
 from sim_output import output
 
 TYPE_CHECKING = False
@@ -21,6 +21,7 @@ write = output.write
 
 
 def read_byte() -> int:
+    listen()
     while not raw_in.readinto(_byte):
         _poller.ipoll(_WAKE_MS)
     return _byte[0]

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 _request = bytearray(12)  # kind, serial number, UART, unused, two values
 _answer = bytearray(1)
 _channel: "Any" = None
+_has_listened = False
 
 
 def watch(pipe: "Any") -> "select.poll":
@@ -42,12 +43,20 @@ def kbd_intr(char: int) -> None:
     request("K", char)
 
 
+def listen() -> None:
+    """A program is looking for input, so it has started up."""
+    global _has_listened
+    if not _has_listened:
+        _has_listened = True
+        request("L")
+
+
 def start_file(interrupt_char: int) -> None:
     request("F", interrupt_char)
 
 
 def end_program() -> None:
-    """Switch Ctrl-C off without claiming the console, as `kbd_intr(-1)` would."""
+    """Switch Ctrl-C off, as `kbd_intr(-1)` would, but let no waiting Ctrl-C through."""
     request("E", -1)
 
 

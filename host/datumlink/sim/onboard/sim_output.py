@@ -4,7 +4,7 @@ import io
 import select
 import sys
 
-from sim_hardware import watch
+from sim_hardware import listen, watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -90,6 +90,7 @@ class Poll:
 
     def _prepare(self, timeout_ms: "int | None") -> int:
         """Wait while the FIFO is full and nothing else is ready. Returns the time that is left."""
+        listen()
         left_ms = -1 if timeout_ms is None else timeout_ms
         if left_ms > 0:
             left_ms += -left_ms % output.model["tick_ms"]
