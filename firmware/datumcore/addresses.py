@@ -14,7 +14,7 @@ _TAIL = 2
 
 
 def address_table(beginnings: list[bytes]) -> bytes:
-    rows = []
+    rows: list[bytes] = []
     for text in beginnings:
         head_size = len("$--") if text.startswith(b"$--") else int(text.startswith(b"$"))
         sizes = bytes((len(text) - head_size, head_size))

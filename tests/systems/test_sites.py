@@ -353,3 +353,9 @@ def test_a_version_1_site_file_opens(at):
 def test_a_damaged_or_newer_site_file_is_refused(cli, edit, words):
     Path("site.json").write_text(edit(Path(__file__).with_name("site-v1.json").read_text()))
     assert_refused(cli("point", *oracle.MOSCOW, *ON_SITE), words)
+
+
+def test_an_altitude_cannot_be_both_kept_and_calibrated(cli, calibrate):
+    calibrate(SITE.rows())
+    result = cli("build", "-o", "out", *ON_SITE, "--empty-separation", "msl")
+    assert_refused(result, "msl keeps the receiver's altitude", "--vertical none")
