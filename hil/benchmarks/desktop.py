@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from pynmeagps import NMEAReader
 
+from datumlink.geoid import egm2008
 from datumlink.reference.routes import find_route
 from hil.benchmarks import accuracy, tracks
 from hil.benchmarks.table import Row, at_least, at_most, require
@@ -144,7 +145,7 @@ def rows(folder: Path) -> Iterator[Row]:
     output = folder / "converted.nmea"
     small, large = (_command("convert", logs[mb], "--to", "sk42", "-o", output) for mb in (10, 100))
     errors = accuracy.errors(
-        logs[100].read_bytes(), output.read_bytes(), find_route("wgs84", "sk42")
+        logs[100].read_bytes(), output.read_bytes(), find_route("wgs84", "sk42"), egm2008()
     )
     require(max(errors[:3]) < 0.51, "convert")  # half of the last digit
     reading_s = _seconds(lambda: _read_with_pynmeagps(logs[100]))
