@@ -62,6 +62,7 @@ def _without_tiles(path: str) -> Bridge:
         try:
             config = json.load(file)
             if config["version"] <= _CONFIG_VERSION:
+                config.pop("settings", None)  # the host's part; a small heap needs the room
                 return Bridge(config)
         except (ValueError, KeyError, TypeError):
             raise ValueError(path + " is damaged; flash again") from None

@@ -10,7 +10,7 @@ from `base`, which moves on when the oldest batch is done with.
 from time import ticks_ms
 
 from .boundaries import Framer
-from .compat import TYPE_CHECKING, Record, Words, inline, viper
+from .compat import TYPE_CHECKING, Record, Words, inline, viper, writable
 from .fixed import words
 from .writer import put_bytes
 
@@ -73,7 +73,9 @@ class Backlog:
 
     def __init__(self, port: "Line | Usb", capacity: int, perishable: bool) -> None:
         self._port = port
-        self._marks = _Marks(capacity=capacity, is_perishable=perishable, byte_us=port.byte_us)
+        self._marks = writable(
+            _Marks(capacity=capacity, is_perishable=perishable, byte_us=port.byte_us)
+        )
         self._ring = bytearray(capacity)
         self._sizes = words(_BATCHES)
         self._times_ms = words(_BATCHES)

@@ -1,6 +1,6 @@
 """The core as its users see it."""
 
-from .compat import TYPE_CHECKING, Words, viper
+from .compat import TYPE_CHECKING, Words, viper, writable
 from .counters import COUNTERS
 from .fixed import words
 from .position import import_angles
@@ -25,7 +25,7 @@ class Bridge:
         self.tile_errors: list[str] = []  # a tile that cannot be used is named here and skipped
         self.whole_size = 0  # of the last output: how much of it ends with a line or a frame
         self._tile_names = [entry["file"] for entry in config["tiles"]]
-        stream: Stream = Stream()
+        stream: Stream = writable(Stream())
         self._stream = stream
         self.geoid = BridgeGeoid(self._stream)
         stream.configure(config["core"], self.counters)

@@ -34,17 +34,17 @@ class Record:
     """
 
     def __init__(self, **given: int) -> None:
-        self._copy(type(self), given)
+        for name in given:
+            setattr(self, name, given[name])
 
-    def _copy(self, model: object, given: dict[str, int]) -> None:
-        # Every member is stored now, since storing a new attribute allocates.
-        for name in dir(type(self)):
-            if name.startswith("__"):
-                continue
-            value = given.get(name, getattr(model, name))
-            if isinstance(value, Record):
-                copy = type(value)()
-                copy._copy(value, {})
-                setattr(self, name, copy)
-            elif isinstance(value, (int, bool, list)):  # MicroPython's bool is no int
-                setattr(self, name, list(value) if isinstance(value, list) else value)
+
+def writable(model: "T") -> "T":
+    """A record's copy that has all its members already, since storing a new attribute allocates."""
+    copy = type(model)()
+    for name in dir(model):
+        value = None if name.startswith("__") else getattr(model, name)
+        if isinstance(value, Record):
+            setattr(copy, name, writable(value))
+        elif isinstance(value, (int, bool, list)):  # MicroPython's bool is no int
+            setattr(copy, name, list(value) if isinstance(value, list) else value)
+    return copy

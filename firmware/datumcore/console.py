@@ -1,7 +1,7 @@
 """The console protocol of docs/protocol.md: bytes in, replies out, with no port and no clock.
 
 Give `take` up to `wanted` bytes, call `send` while `replying`, and hand `passed` to the receiver.
-Only a status request and the first session allocate.
+Only a status request, the first session and its first long reply allocate.
 """
 
 import gc
@@ -9,7 +9,7 @@ import json
 import sys
 
 from . import COUNTERS, IN_SIZE, OUT_SIZE, VERSION, load_twin
-from .compat import TYPE_CHECKING, viper
+from .compat import TYPE_CHECKING, Words, viper
 from .writer import put_bytes
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ _UNKNOWN = ord("U")
 _FAILED = ord("X")
 
 _COUNTER_SIZE = 4
+_USUAL_OUTPUT_SIZE = 1024  # of one feed; only a long frame or a false one gives more
 _RELEASE_MS = 50  # so that a correction frame that ends in `#` is not held back
 _ABANDON_MS = 1000
 
@@ -87,6 +88,16 @@ def _put_big_endian(data: bytearray, at: int, value: int) -> None:
     data[at + 1] = value & 0xFF
 
 
+def _put_counters(data: bytearray, counters: Words) -> int:
+    at = 0
+    for value in counters:
+        for _ in range(_COUNTER_SIZE):
+            data[at] = value & 0xFF
+            at += 1
+            value >>= 8
+    return at
+
+
 class Console:
     """Answers for `bridge`. The status reply includes what `facts` returns."""
 
@@ -99,6 +110,7 @@ class Console:
         self.leave = False  # the REPL key has arrived
         self.passed = bytearray(IN_SIZE)  # what proved not to be a key
         self.passed_size = 0
+        self.scratch = bytearray(OUT_SIZE)  # for a core's output; others may use it between calls
         self._bridge = bridge
         self._facts = facts
         self._path = path
@@ -159,7 +171,7 @@ class Console:
     def begin(self) -> None:
         """Begin a bench session. A bridge that is never verified spends no heap on one."""
         if not self._bench:
-            self._bench_output = bytearray(OUT_SIZE)
+            self._bench_output = bytearray(_USUAL_OUTPUT_SIZE)
             self._bench = load_twin(self._bridge, self._path)
         self._bench.reset()
 
@@ -265,27 +277,23 @@ class Console:
             return _DONE
         if not self._bench:
             return _NO_SESSION
-        self._body = self._bench_output
         if command == _FEED:
-            self._body_size = self._bench.feed(self._payload, length, self._body)
+            size = self._bench.feed(self._payload, length, self.scratch)
         elif command == _FLUSH:
-            self._body_size = self._bench.flush(self._body)
+            size = self._bench.flush(self.scratch)
         elif command == _COUNT:
-            self._put_counters()
+            size = _put_counters(self.scratch, self._bench.counters)
         else:
             return _UNKNOWN
+        if size > len(self._bench_output):
+            self._bench_output = bytearray(OUT_SIZE)
+        self._body = self._bench_output
+        self._body_size = put_bytes(self._body, 0, self.scratch, 0, size)
         return _DONE
 
     def _set_body(self, body: "bytes | bytearray") -> None:
         self._body = body
         self._body_size = len(body)
-
-    def _put_counters(self) -> None:
-        for value in self._bench.counters:
-            for _ in range(_COUNTER_SIZE):
-                self._body[self._body_size] = value & 0xFF
-                self._body_size += 1
-                value >>= 8
 
     def _reply(self, result: int) -> None:
         head = self._head

@@ -53,9 +53,9 @@ class Relay:
         # Corrections pile up only ahead of a slower line.
         size = _BACKLOG_SIZE if port.byte_us < receiver.byte_us else _BACKLOG_SIZE // 2
         self._returned = Backlog(receiver, size, perishable=False)
-        self._inbound = Inbound(receiver, bridge, self._output, self._piece)
-        self._corrections = Corrections(self._consumer, self._returned, self._piece)
         self.console = Console(bridge, self._report, path)
+        self._inbound = Inbound(receiver, bridge, self._output, self._piece, self.console.scratch)
+        self._corrections = Corrections(self._consumer, self._returned, self._piece)
         self._watchdog: "Any" = None
         self._started_s = time()
         self._typed_ms = self._replied_ms = self._round_ms = self._served_ms = ticks_ms()

@@ -32,12 +32,6 @@ IN_SIZE = 256
 _MAX_SENTENCE_SIZE = 200
 _MAX_POSITIONLESS_SIZE = 1024
 
-# Bytes that neither begin a message nor end a prefix.
-_IS_TEXT: bytes = bytes(
-    (c >= ord(" ") or c == ord("\t")) and c not in (ord("$"), ord("!"), UBX_SYNC, RTCM_SYNC)
-    for c in range(256)
-)
-
 
 class Stream(Record):
     _sentence = Sentence()
@@ -170,11 +164,23 @@ def _copy_noise(text: bytearray, start: int, end: int, dst: bytearray, written: 
         offset = written - start
         while at != end:
             byte = text[at]
-            if not _IS_TEXT[byte]:
+            if (byte <= ord("$") or byte >= UBX_SYNC) and _ends_text(byte):  # the quick test first
                 break
             dst[at + offset] = byte
             at += 1
     return at - start
+
+
+@inline
+def _ends_text(byte: int) -> bool:
+    """It may begin a message, or it ends a prefix."""
+    return (
+        byte == ord("$")
+        or byte == ord("!")
+        or byte == UBX_SYNC
+        or byte == RTCM_SYNC
+        or _is_control(byte)
+    )
 
 
 @inline

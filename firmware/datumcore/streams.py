@@ -2,7 +2,7 @@
 
 from time import ticks_diff, ticks_ms
 
-from . import IN_SIZE, OUT_SIZE
+from . import IN_SIZE
 from .backlog import Backlog, wrapped_sum
 from .boundaries import Framer, first_start
 from .compat import TYPE_CHECKING
@@ -27,14 +27,16 @@ _NO_CALL = -1
 class Inbound:
     """From the receiver, through the core, into `backlog`."""
 
-    def __init__(self, line: "Line", bridge: "Any", backlog: Backlog, piece: bytearray) -> None:
+    def __init__(
+        self, line: "Line", bridge: "Any", backlog: Backlog, piece: bytearray, output: bytearray
+    ) -> None:
         self.received = self.skipped = 0
         self.piece_size = 0  # in the last step
         self._line = line
         self._bridge = bridge
         self._backlog = backlog
         self._piece = piece
-        self._output = bytearray(OUT_SIZE)
+        self._output = output
         self._heard_ms = ticks_ms()
         self._in_core = _NO_CALL  # or the bytes given in a call that has not returned
         self._is_after_gap = False

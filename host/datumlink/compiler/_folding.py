@@ -83,6 +83,8 @@ class _Folder(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
         match node.args:
+            case [record] if callee_of(node) == "writable":
+                return record  # the build makes its own
             case [ast.Constant(str(text) | bytes(text))] if callee_of(node) in ("ord", "len"):
                 return ast.Constant(ord(text) if callee_of(node) == "ord" else len(text))
         return node

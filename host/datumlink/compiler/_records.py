@@ -6,8 +6,8 @@ passed as its offset.
 """
 
 import ast
+import re
 from collections import Counter
-from itertools import groupby
 
 from datumlink.compiler._storage import OBJECTS, STATE, Member, Storage
 from datumlink.compiler._syntax import (
@@ -21,7 +21,6 @@ from datumlink.compiler._syntax import (
     type_name,
 )
 
-_LONG_RUN = 12
 _Place = tuple[str, ast.expr]  # a record's type, and its offset in its buffer
 
 
@@ -59,17 +58,13 @@ def _plus(offset: ast.expr, more: int) -> ast.expr:
     return ast.BinOp(offset, ast.Add(), ast.Constant(more)) if more else offset
 
 
-def _list_text(words: list[int]) -> str:
-    """An expression for the list in which long runs of zeros take little room."""
-    parts, plain = [], []
-    for value, group in groupby(words):
-        run = list(group)
-        if value or len(run) < _LONG_RUN:
-            plain += run
-        else:
-            parts += [str(plain), f"[0] * {len(run)}"]
-            plain = []
-    return " + ".join([*parts, str(plain)])
+def _filled_state(words: list[int]) -> str:
+    """Statements that make the list in little code, and with no large list as garbage."""
+    text = f"{STATE} = [0] * {len(words)}\n"
+    is_set = "".join("1" if word else "0" for word in words)
+    for run in re.finditer("1(0{,11}1)*", is_set):  # a dozen zeros end a run
+        text += f"{STATE}[{run.start()}:{run.end()}] = {words[run.start() : run.end()]}\n"
+    return text
 
 
 class _Flattener(ast.NodeTransformer):
@@ -158,15 +153,14 @@ class _Flattener(ast.NodeTransformer):
         if type_name(node.annotation) != self._storage.root or not node.value:
             return self.generic_visit(node)
         self._places[name_of(node.target)] = self._storage.root, ast.Constant(0)
-        value = ast.unparse(node.value)
-        if callee_of(node.value) == self._storage.root:
-            words = _list_text(self._storage.first_words)
-            objects = f"[None] * {self._storage.object_count}"
-            first = f"[array('i', {words})]" if OBJECTS in self._hidden else words
-            value = f"{first} + {objects}"
-        if OBJECTS in self._hidden:
-            return ast.parse(f"{OBJECTS}: list = {value}\n{STATE}: Words = {OBJECTS}[0]").body
-        return ast.parse(f"{STATE}: list = {value}").body
+        value, ahead = ast.unparse(node.value), ""
+        words, room = self._storage.first_words, [0] * self._storage.object_count
+        is_new = callee_of(node.value) == self._storage.root
+        if OBJECTS not in self._hidden:
+            return ast.parse(_filled_state(words + room) if is_new else f"{STATE} = {value}").body
+        if is_new:
+            ahead, value = _filled_state(words), f"[array('i', {STATE})] + [0] * {len(room)}"
+        return ast.parse(f"{ahead}{OBJECTS}: list = {value}\n{STATE}: Words = {OBJECTS}[0]").body
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
         name = target_of(node)
