@@ -359,3 +359,10 @@ def test_an_altitude_cannot_be_both_kept_and_calibrated(cli, calibrate):
     calibrate(SITE.rows())
     result = cli("build", "-o", "out", *ON_SITE, "--empty-separation", "msl")
     assert_refused(result, "msl keeps the receiver's altitude", "--vertical none")
+
+
+def test_convert_names_the_site_and_the_antenna(cli, calibrate, tmp_path):
+    calibrate(SITE.rows())
+    (tmp_path / "one.csv").write_text("lat,lon,ellipsoidal height\n55.75,37.62,150\n")
+    said = cli("convert", "one.csv", *ON_SITE, "--antenna-height", 2).stderr
+    assert "Site: site.json" in said and "Antenna: 2 m above the mark" in said

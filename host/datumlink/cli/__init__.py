@@ -17,7 +17,7 @@ from datumlink.errors import DatumlinkError, InputError
 _COMMANDS = {
     "demo": "verify the bundled track on a simulated board and write a report",
     "verify": "stream a log or a live receiver through a board and check every answer",
-    "convert": "convert an NMEA log or a CSV file with the desktop reference",
+    "convert": "convert a log, a table or a map file with the desktop reference",
     "point": "convert one position",
     "calibrate": "fit a site's own coordinates and heights to control points",
     "tile": "build or describe a geoid tile",

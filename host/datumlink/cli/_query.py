@@ -49,6 +49,13 @@ def print_route(route: Route, file: TextIO | None = None) -> None:
     print(f"Stated accuracy of the route: {route.accuracy_text}", file=file)
 
 
+def print_additions(rows: list[tuple[str, str]], file: TextIO | None = None) -> None:
+    """The rows of `systems.describe` that `print_route` has not told of."""
+    for label, text in rows:
+        if label not in ("route", "plate"):
+            print(f"{label.capitalize()}: {text}", file=file)
+
+
 def print_json(kind: str, payload: dict[str, Any]) -> None:
     """Print one versioned JSON object. numpy values are allowed in it; NaN is not."""
     document = {"format": f"datumlink-{kind}", "version": _JSON_VERSION, **payload}

@@ -13,11 +13,12 @@ from datumlink.cli._input_options import (
     reading_from_args,
 )
 from datumlink.cli._progress import progress_bar
-from datumlink.cli._query import print_caveats, print_notes, print_route
+from datumlink.cli._query import print_additions, print_caveats, print_notes, print_route
 from datumlink.cli._route_options import input_files
 from datumlink.points._job import Conversion, convert_file, default_target
 from datumlink.points._options import FORMATS, Writing
 from datumlink.points._source import CSV_STYLES
+from datumlink.systems import describe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,6 +81,8 @@ def run(args: argparse.Namespace) -> int:
             on_progress=show,
         )
     print_route(settings.route, sys.stderr)
+    grid = settings.gauss_kruger if settings.route.grid_title else None
+    print_additions(describe(settings.route, grid, settings.antenna_height_m), sys.stderr)
     _print_result(result)
     return 1 if args.fail_on_warning and result.warnings else 0
 

@@ -12,6 +12,7 @@ from datumlink.cli._grid_options import add_gauss_kruger_options
 from datumlink.cli._input_options import add_input_options, input_grid_from_args
 from datumlink.cli._query import (
     add_json_option,
+    print_additions,
     print_caveats,
     print_json,
     print_notes,
@@ -84,9 +85,7 @@ def run(args: argparse.Namespace) -> int:
         for line in _metric_lines(result, is_named=route.grid_title is not None):
             print(line)
         print_route(route)
-        for label, text in describe(route, grid if route.grid_title else None, antenna_m):
-            if label not in ("route", "plate"):  # the route's own lines have told of those
-                print(f"{label.capitalize()}: {text}")
+        print_additions(describe(route, grid if route.grid_title else None, antenna_m))
     print_notes(notes)
     print_caveats(watcher.caveats())
     return 0
