@@ -141,7 +141,7 @@ def accuracy_rows(result: Record) -> list[tuple[str, str]]:
         info = tile.info
         text = f"that of {info.model_text}"
         if info.grid_name:
-            text += f", whose nodes are rounded to {info.grid_unit_m:g} m"
+            text += f", with nodes rounded to {info.grid_unit_m:g} m"
         if not info.lossless:
             text += f"; a coarse tile adds {info.rms_error_m:.2f} m rms"
             text += f" and {info.max_error_m:.2f} m at worst"
