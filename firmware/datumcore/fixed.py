@@ -6,7 +6,7 @@ Such code allocates nothing and gives the same bits on every runtime.
 
 from array import array
 
-from .compat import Record, Words, inline
+from .compat import Record, Words, inline, viper
 
 ONE = 1 << 29
 
@@ -36,6 +36,7 @@ def words(content: int | list[int]) -> Words:
     return array("i", [0] * content if isinstance(content, int) else content)
 
 
+@viper
 @inline
 def mul(a: int, b: int) -> int:
     """a b / 2^29, at most 3 too small. |a| < 2^30 - 2^16 and |b| < 2^29 + 2^14.

@@ -89,5 +89,8 @@ _KNOWN = (
 # fmt: on
 
 ADDRESSES = address_table([address for address, _ in _KNOWN])
+# A bit for each letter that an address has in that place: `$GPGSV` has none of them.
+TELLING_AT = len("$--G")
+TELLING_LETTERS = sum({1 << address[TELLING_AT] % 32 for address, _ in _KNOWN})
 LAYOUTS = tuple([layout for _, layout in _KNOWN] + [Layout(kind=POSITIONLESS)])  # in that order
 POSITIONLESS_ROW = len(_KNOWN)

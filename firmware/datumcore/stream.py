@@ -5,7 +5,7 @@ from .compat import TYPE_CHECKING, Record, Words, inline, viper
 from .counters import BROKEN, WITHHELD, WITHHELD_BYTES, count
 from .fix import Fix
 from .frames import MAX_FRAME_SIZE, RTCM_SYNC, UBX_SYNC, Frames
-from .layouts import ADDRESSES, FEET, LAYOUTS, POSITIONLESS_ROW
+from .layouts import ADDRESSES, FEET, LAYOUTS, POSITIONLESS_ROW, TELLING_AT, TELLING_LETTERS
 from .position import Position
 from .rewriter import Rewriter
 from .sentence import (
@@ -135,7 +135,11 @@ class Stream(Record):
     @inline
     def _find_sentence(self, text: bytearray, start: int, end: int, is_last: bool) -> int:
         """WHOLE, with `_sentence` and `_row` filled in; UNDECIDED; or else it is noise."""
-        row = find_address(ADDRESSES, text, start, end)
+        row = (
+            find_address(ADDRESSES, text, start, end)
+            if _may_be_known(text, start, end)
+            else UNKNOWN
+        )
         if row >= 0 and self._keeps_pgrmz and LAYOUTS[row].kind == FEET:
             row = UNKNOWN
         if row == UNKNOWN and self._is_strict:
@@ -152,6 +156,12 @@ class Stream(Record):
         if found == CUT_SHORT and is_named:
             count(self._counters, BROKEN, 1)
         return UNKNOWN if found == WHOLE and not (is_named or self._sentence.is_intact) else found
+
+
+@inline
+def _may_be_known(text: bytearray, start: int, end: int) -> int:
+    """Spares the search for most of a stream, its lists of satellites."""
+    return end - start <= TELLING_AT or TELLING_LETTERS >> (text[start + TELLING_AT] & 31) & 1
 
 
 @inline
