@@ -23,11 +23,12 @@ def nav_pvt(fix_ok=True):
     return ubx("0107", (bytes(20) + bytes([3, fix_ok, 0, 12]) + position).ljust(92, b"\0"))
 
 
-def gga(place="5545.000,N,03737.000,E", quality=1, heights="150.0,M,14.0,M"):
-    return sentence(f"GPGGA,120000,{place},{quality},12,0.8,{heights},,")
+def gga(place="5545.000,N,03737.000,E", quality=1, heights="150.0,M,14.0,M", time="120000"):
+    return sentence(f"GPGGA,{time},{place},{quality},12,0.8,{heights},,")
 
 
 NAV_POSLLH = ubx("0102", struct.pack("<7i", 0, 376_200_000, 557_500_000, 164_000, 150_000, 0, 0))
+EMPTY_GGAH = sentence("GPGGAH,120000,,,,,0,00,,,,,,,")
 NOISE = random.Random(8).randbytes(200)
 
 
@@ -60,7 +61,7 @@ def faults(board, data, duration_s=1):
 STREAMS = {
     "NMEA": (gga(), []),
     "UBX alone": (nav_pvt(), []),
-    "a second antenna without a fix": (gga() + sentence("GPGGAH,120000,,,,,0,00,,,,,,,"), []),
+    "a second antenna without a fix": (gga() + EMPTY_GGAH + gga(time="120001") + EMPTY_GGAH, []),
     "silence": (b"", ["live_no_receiver"]),
     "noise": (NOISE, ["live_wrong_baud"]),
     "satellites in UBX": (ubx("0135", bytes(8)), ["live_no_position"]),

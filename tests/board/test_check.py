@@ -78,3 +78,23 @@ def test_what_only_counters_can_stage(board):
     assert "OSError(5)" in messages(status(0), status(9, errors=1, last_error="OSError(5)"))
     assert "input lost" in messages(status(0), status(9, flow={"overruns": 1}))
     assert not messages(status(0, flow={"waiting": 80}), status(9, flow={"waiting": 0}))
+
+
+@pytest.mark.parametrize(
+    ("dtm", "grown", "codes"),
+    [
+        ("off", {"rewritten": 3, "no_fix": 4}, []),  # a second antenna, watched from mid-epoch
+        ("off", {"rewritten": 3, "no_fix": 6}, ["live_no_fix"]),  # PGRMZ, with GGA and RMC empty
+        ("each", {"rewritten": 3, "no_fix": 3}, ["live_no_fix"]),  # PGRMZ, with GGA empty
+        ("each", {"rewritten": 3, "no_fix": 9, "dtm_added": 3}, []),
+        ("each", {"rewritten": 3, "no_fix": 9, "left_out": 3}, []),
+    ],
+)
+def test_empty_positions_beside_converted_ones(settings, tile, arch, dtm, grown, codes):
+    files = build_files(replace(settings, dtm=dtm), [tile], arch)
+    with SimulatedBoard(files) as board, Link(board.port) as link:
+        before = link.status()
+    assert set(grown) <= set(before.counters)
+    traffic = before.traffic | {"received_bytes": 900, "sent_bytes": 900}
+    after = replace(before, traffic=traffic, counters=before.counters | grown)
+    assert [fault.code for fault in diagnose(before, after, 3).faults] == codes

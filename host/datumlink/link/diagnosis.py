@@ -79,7 +79,7 @@ def _input_faults(counts: Counter[str], status: Status, duration_s: float) -> It
             f"{counted(damaged, 'sentence')} came damaged and {converted:,} whole; shorten the "
             f"wires, check that the receiver runs at exactly {baud} baud, or have it send less",
         )
-    elif _has_no_fix(counts):
+    elif _has_no_fix(counts, status.config.settings.adds_dtm):
         yield Caveat(
             "live_no_fix",
             "no fix yet: the receiver sends empty or void positions; "
@@ -95,12 +95,17 @@ def _input_faults(counts: Counter[str], status: Status, duration_s: float) -> It
         yield _nothing_to_convert(counts, status, baud)
 
 
-def _has_no_fix(counts: Counter[str]) -> bool:
+def _has_no_fix(counts: Counter[str], adds_dtm: bool) -> bool:
     # Some messages have no flag and are rewritten with or without a fix: NAV-POSLLH, PGRMZ.
     void, converted = counts["flagged_void"], _converted(counts)
     if void and 4 * void >= converted:
         return True
-    return counts["no_fix"] > converted and not counts["dtm_added"]
+    if not counts["no_fix"] or counts["dtm_added"] or counts["left_out"]:
+        return False
+    if adds_dtm and not counts["ubx_rewritten"]:
+        return True  # an epoch with a fix would have had its DTM
+    # A second antenna may send an empty position for each good one, and the watch cuts epochs.
+    return counts["no_fix"] > 1.5 * converted
 
 
 def _nothing_to_convert(counts: Counter[str], status: Status, baud: int | None) -> Caveat:
