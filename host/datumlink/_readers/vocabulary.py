@@ -156,6 +156,7 @@ DATUM = re.compile(
     re.IGNORECASE,
 )
 GRID_NAME = re.compile(rf"{_OWN_GRID}|utm|[мm][сs][кk]|(sk|ск|ck)\W*63", re.IGNORECASE)
+GNSS_FRAME = re.compile("wgs|world|itrf|igs|etr[sf]", re.IGNORECASE)  # of a DATUM
 LOCAL = _any_of("local местн(ая|ые|ой)")
 TOTAL = re.compile(
     r"\s*((grand |sub)?totals?|sum|average|std?\.? ?dev\.?|итого?|всего|сумма|среднее|ск[оп]):?\s*",
