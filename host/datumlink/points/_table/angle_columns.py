@@ -15,6 +15,7 @@ SIDES = {"lat": "NS", "lon": "EW"}
 _SIGNS = {"+": 0, "+1": 0, "1": 0, "-": 1, "−": 1, "-1": 1}
 _FLAGS = ("0", "1", "true", "false", "yes", "no", "y", "n", "да", "нет", "истина", "ложь")
 _MARKED_PART = re.compile(r"""\d\d?([.,]\d+)? ?['"′″].*""")
+_DIGITS = re.compile(r"[-+]?\d+")
 _FRACTION = re.compile(r"[.,]\d*[1-9]")
 _QUADRANT = re.compile(r"([NSСЮ])\W?([EWВЗ])", re.IGNORECASE)
 
@@ -83,6 +84,7 @@ class AngleColumns:
                 self._add_parts(axis)
             self._check_parts()
             self._check_remainders()
+        self._check_decimal_commas()
         for axis in self._axes:
             if axis.side_column is None and not axis.positive_side:
                 axis.side_column = self._side_column(axis)
@@ -200,6 +202,23 @@ class AngleColumns:
             f"column {sample.describe(found[0][0])} may be the decimals of the angle before it; "
             f"join them in one cell if it is, or else give --columns {roles} --angle-unit deg"
         )
+
+    def _check_decimal_commas(self) -> None:
+        """`55,7625,37,6175`, where spare headers have taken in the two extra cells."""
+        sample = self._sample
+        columns = sorted(column for axis in self._axes for column in axis.columns)
+        units = {self._reading.angle_unit or sample.headers[c].angle_unit for c in columns}
+        first = columns[0]
+        if columns != [first, first + 1] or not units <= {None, "deg"}:
+            return
+        if not all(sample.mostly(column, _DIGITS.fullmatch) for column in range(first, first + 4)):
+            return
+        is_no_angle = sample.mostly(first + 1, lambda cell: cell.isdecimal() and float(cell) > 360)
+        if is_no_angle and sample.is_whole(first) and sample.is_whole(first + 2):
+            raise InputError(
+                f"column {sample.describe(first + 1)} seems to hold the decimals of the angle "
+                "before it; write decimal points, or separate the cells with semicolons"
+            )
 
     def _stray_parts(self) -> list[list[int]]:
         """Columns headed as minutes or seconds that stand apart, shared out between the axes."""

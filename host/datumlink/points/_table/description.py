@@ -23,7 +23,7 @@ from datumlink.points._positions import HeightKind
 from datumlink.points._table.angle_columns import SIDES, Axis, side_in
 from datumlink.points._table.cells import Angle, Length, PositionCells, unit_in, unit_named
 from datumlink.points._table.datums import AnyDatum, DatumMarks
-from datumlink.points._table.guesses import check_decimal_commas, looks_packed
+from datumlink.points._table.guesses import looks_packed
 from datumlink.points._table.head import starts_as_number
 from datumlink.points._table.mark_columns import MarkColumns, RowCheck, height_kind_in
 from datumlink.points._table.roles import Roles
@@ -52,10 +52,6 @@ class Description:
         self._read_datum()
         self._read_height_kind()
         self._angles = [self._angle(axis) for axis in self.roles.axes if axis.role in SIDES]
-        if self._angles and all(a.unit == "deg" and len(a.axis.columns) == 1 for a in self._angles):
-            first, second = sorted(angle.column for angle in self._angles)
-            if second == first + 1:
-                check_decimal_commas(self.sample, first)
         self._lengths = {"height": [] if self.roles.height is None else [self._height()]}
         self._lengths["plane"] = [
             self._length(axis.columns[0], "plane") for axis in self.roles.axes if not self._angles

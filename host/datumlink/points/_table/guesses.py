@@ -2,11 +2,9 @@
 
 import re
 
-from datumlink.errors import InputError
 from datumlink.points._table.angle_columns import holds_sides
 from datumlink.points._table.sample import Sample
 
-_DIGITS = re.compile(r"[-+]?\d+")
 _FINE = re.compile(r"[.,]\d{3}|[°'\"NSEW]|\d \d")
 _MINUTES_AND_SECONDS = re.compile(r"[.,](\d\d)(\d\d)")
 _LEAST_MINUTES = 16
@@ -70,19 +68,6 @@ def looks_packed(columns: list[list[str]]) -> bool:
             pairs.add((index, digits[1], digits[2][0]))
     # Each new minute is a fresh chance for a decimal fraction to pass 60: about 2 in 3.
     return len({pair[:2] for pair in pairs}) >= _LEAST_MINUTES and len({p[2] for p in pairs}) > 3
-
-
-def check_decimal_commas(sample: Sample, first: int) -> None:
-    """Refuse `55,7625,37,6175` from column `first` on, where spare headers have taken it in."""
-    columns = range(first, first + 4)
-    if not all(sample.mostly(column, _DIGITS.fullmatch) for column in columns):
-        return
-    is_no_angle = sample.mostly(first + 1, lambda cell: cell.isdecimal() and float(cell) > 360)
-    if is_no_angle and sample.is_whole(first) and sample.is_whole(first + 2):
-        raise InputError(
-            f"column {sample.describe(first + 1)} seems to hold the decimals of the angle before "
-            "it; write decimal points, or separate the cells with semicolons"
-        )
 
 
 def _split_angles(sample: Sample, numeric: list[int]) -> tuple[list[int], list[int]] | None:
